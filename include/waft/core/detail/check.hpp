@@ -1,0 +1,88 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <charconv>
+#include <concepts>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+#include <Eigen/Core>
+
+#include <waft/core/error.hpp>
+
+namespace waft::detail {
+
+/// Reads the exponent bits, so that it still works in a host built with -ffast-math.
+inline bool is_finite(double value) {
+  constexpr std::uint64_t exponent = 0x7ff0'0000'0000'0000;
+  return (std::bit_cast<std::uint64_t>(value) & exponent) != exponent;
+}
+
+template <class Derived>
+bool is_finite(const Eigen::DenseBase<Derived>& vector) {
+  bool finite = true;
+  for (Eigen::Index i = 0; i < vector.size(); ++i) {
+    finite &= is_finite(static_cast<double>(vector(i)));
+  }
+  return finite;
+}
+
+inline void append(std::string& text, std::string_view words) { text += words; }
+
+/// Numbers print in the fewest digits that identify them, whatever the locale.
+template <class T>
+  requires std::is_arithmetic_v<T>
+void append(std::string& text, T number) {
+  std::array<char, 48> digits{};
+  text.append(digits.data(),
+              std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr);
+}
+
+template <class Derived>
+void append(std::string& text, const Eigen::DenseBase<Derived>& vector) {
+  text += '(';
+  for (Eigen::Index i = 0; i < vector.size(); ++i) {
+    text += i == 0 ? "" : ", ";
+    append(text, vector(i));
+  }
+  text += ')';
+}
+
+/// Throws `Error` with the words, numbers and vectors of `parts` as its message.
+template <class Error = InvalidInput, class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void fail(const Parts&... parts) {
+  std::string text = "waft: ";
+  (append(text, parts), ...);
+  throw Error(text);
+}
+
+template <class Value>
+void require_finite(std::string_view name, const Value& value) {
+  if (!is_finite(value)) {
+    fail(name, " is ", value, "; it must be finite");
+  }
+}
+
+inline void require_positive(std::string_view name, double value) {
+  if (!is_finite(value) || value <= 0) {
+    fail(name, " is ", value, "; it must be positive and finite");
+  }
+}
+
+inline void require_non_negative(std::string_view name, double value) {
+  if (!is_finite(value) || value < 0) {
+    fail(name, " is ", value, "; it must be finite and not negative");
+  }
+}
+
+/// For limits, where infinity means none.
+inline void require_positive_limit(std::string_view name, double value) {
+  if (!(value > 0)) {
+    fail(name, " is ", value, "; it must be positive");
+  }
+}
+
+}  // namespace waft::detail

@@ -1,0 +1,178 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <waft/core/detail/check.hpp>
+#include <waft/core/run_options.hpp>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace waft::detail {
+
+using Eigen::Index;
+
+inline void check_threads(int threads) {
+  constexpr int most = 4096;
+  if (threads < 0 || threads > most) {
+    fail("threads is ", threads, "; it must be from 1 to ", most, ", or 0 for all of them");
+  }
+}
+
+/// How many threads share `tasks` tasks, given a `threads` option.
+inline int team_size([[maybe_unused]] int threads, [[maybe_unused]] Index tasks) {
+#ifdef _OPENMP
+  return static_cast<int>(
+      std::clamp<Index>(tasks, 1, threads == all_threads ? omp_get_max_threads() : threads));
+#else
+  return 1;
+#endif
+}
+
+inline Index divide_up(Index count, Index size) { return (count + size - 1) / size; }
+
+/// The indices from `begin` up to, but without, `end`.
+struct Range {
+  Index begin = 0;
+  Index end = 0;
+
+  [[nodiscard]] Index size() const { return end - begin; }
+};
+
+/// Cuts `total` items into consecutive blocks of `size`.
+struct Blocks {
+  Index total = 0;
+  Index size = 1;
+
+  [[nodiscard]] Index count() const { return divide_up(total, size); }
+  Range operator[](Index block) const {
+    return {block * size, std::min(total, (block + 1) * size)};
+  }
+};
+
+/// Carries an exception out of a parallel loop. It keeps the one that a serial loop would throw.
+class FirstError {
+ public:
+  template <class Action>
+  void attempt(Index task, Action&& action) noexcept {
+    if (task >= failed_task_) {
+      return;
+    }
+    try {
+      std::forward<Action>(action)();
+    } catch (...) {
+      const std::scoped_lock lock(mutex_);
+      if (task < failed_task_) {
+        failed_task_ = task;
+        error_ = std::current_exception();
+      }
+    }
+  }
+
+  void rethrow() const {
+    if (error_) {
+      std::rethrow_exception(error_);
+    }
+  }
+
+ private:
+  std::atomic<Index> failed_task_ = Eigen::NumTraits<Index>::highest();
+  std::exception_ptr error_;
+  std::mutex mutex_;
+};
+
+/// The calling thread's number in its team.
+inline int worker_number() {
+#ifdef _OPENMP
+  return omp_get_thread_num();
+#else
+  return 0;
+#endif
+}
+
+// One thread runs the same loop as many. A second, serial copy could round differently, because a
+// compiler fuses multiplications and additions as it sees fit in each.
+
+/// Calls `work(task, worker)` for each task. Workers are numbered below `team_size`, and worker 0
+/// is the calling thread.
+template <class Work>
+void parallel_for(Index tasks, [[maybe_unused]] int threads, const Work& work) {
+  FirstError error;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) num_threads(team_size(threads, tasks))
+#endif
+  for (Index task = 0; task < tasks; ++task) {
+    error.attempt(task, [&] { work(task, worker_number()); });
+  }
+  error.rethrow();
+}
+
+/// Calls `work(item, block)` for each item, with one task for each block.
+template <class Work>
+void parallel_for_each(const Blocks& blocks, int threads, const Work& work) {
+  parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
+    const Range range = blocks[block];
+    for (Index item = range.begin; item < range.end; ++item) {
+      work(item, block);
+    }
+  });
+}
+
+/// Like `parallel_for`, and then calls `merge(task, worker)` for one task at a time, in order. A
+/// sum taken there has the same bits for any number of threads.
+template <class Work, class Merge>
+void parallel_for_ordered(Index tasks, [[maybe_unused]] int threads, const Work& work,
+                          const Merge& merge) {
+  FirstError error;
+#ifdef _OPENMP
+#pragma omp parallel for ordered schedule(dynamic) num_threads(team_size(threads, tasks))
+#endif
+  for (Index task = 0; task < tasks; ++task) {
+    error.attempt(task, [&] { work(task, worker_number()); });
+#ifdef _OPENMP
+#pragma omp ordered
+#endif
+    error.attempt(task, [&] { merge(task, worker_number()); });
+  }
+  error.rethrow();
+}
+
+/// An array of `size` sums, to which `add(item, sums)` adds each item. Each block of items has sums
+/// of its own, and is long enough to pay for them.
+template <class Add>
+Eigen::ArrayXd sum_in_blocks(Index items, Index size, int threads, const Add& add) {
+  const Blocks blocks{items, std::max<Index>(16384, size)};
+  Eigen::ArrayXd total = Eigen::ArrayXd::Zero(size);
+  std::vector<Eigen::ArrayXd> parts(team_size(threads, blocks.count()));
+  parallel_for_ordered(
+      blocks.count(), threads,
+      [&](Index block, int worker) {
+        Eigen::ArrayXd& sums = block == 0 ? total : parts[worker].setZero(size);
+        const Range range = blocks[block];
+        for (Index item = range.begin; item < range.end; ++item) {
+          add(item, sums);
+        }
+      },
+      [&](Index block, int worker) {
+        if (block > 0) {
+          total += parts[worker];
+        }
+      });
+  return total;
+}
+
+inline void report(const Progress& progress, Index done, Index total) {
+  if (progress && !progress(static_cast<double>(done) / static_cast<double>(total))) {
+    throw Cancelled();
+  }
+}
+
+}  // namespace waft::detail

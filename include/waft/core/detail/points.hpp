@@ -1,0 +1,141 @@
+#pragma once
+
+// Borrowed arrays of points, and their bounds.
+
+#include <algorithm>
+#include <concepts>
+#include <limits>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <waft/core/detail/parallel.hpp>
+#include <waft/core/field.hpp>
+#include <waft/core/grid.hpp>
+#include <waft/core/layer.hpp>
+
+namespace waft::detail {
+
+template <class Real, int D>
+using Point = Eigen::Matrix<Real, D, 1>;
+
+template <class Real, int D>
+using PointMatrix = Eigen::Matrix<Real, D, Eigen::Dynamic>;
+
+template <class Real, int D>
+using Points = Eigen::Ref<const PointMatrix<Real, D>>;
+
+template <class Real>
+using Masses = Eigen::Ref<const Eigen::Matrix<Real, Eigen::Dynamic, 1>>;
+
+template <class Real>
+using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
+
+/// A box with faces along the axes. It starts out empty.
+template <int D>
+struct Bounds {
+  Point<double, D> low = Point<double, D>::Constant(std::numeric_limits<double>::max());
+  Point<double, D> high = Point<double, D>::Constant(std::numeric_limits<double>::lowest());
+
+  [[nodiscard]] bool empty() const { return (low.array() > high.array()).any(); }
+
+  [[nodiscard]] bool contains(const Point<double, D>& point) const {
+    return (low.array() <= point.array() && point.array() <= high.array()).all();
+  }
+
+  [[nodiscard]] Bounds widened(const Point<double, D>& margin) const {
+    return {low - margin, high + margin};
+  }
+
+  [[nodiscard]] Bounds joined(const Bounds& other) const {
+    return {low.cwiseMin(other.low), high.cwiseMax(other.high)};
+  }
+};
+
+/// The bounds of `points`, each of which must be finite and in the layer. An error calls one
+/// `name`.
+template <class Real, int D>
+Bounds<D> checked_bounds(const Points<Real, D>& points, std::string_view name, const Layer& layer,
+                         int threads) {
+  const Blocks blocks{points.cols(), 16384};
+  std::vector<Bounds<D>> parts(blocks.count());
+  parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
+    const Range range = blocks[block];
+    Point<Real, D> low = points.col(range.begin);
+    Point<Real, D> high = low;
+    bool finite = true;
+    for (Index i = range.begin; i < range.end; ++i) {
+      low = low.cwiseMin(points.col(i));
+      high = high.cwiseMax(points.col(i));
+      finite &= is_finite(points.col(i));
+    }
+    if (!finite || !layer.contains(low[D - 1]) || !layer.contains(high[D - 1])) {
+      for (Index i = range.begin; i < range.end; ++i) {
+        check_position(points.col(i), layer, name, " ", i);
+      }
+    }
+    parts[block] = {low.template cast<double>(), high.template cast<double>()};
+  });
+
+  Bounds<D> bounds;
+  for (const Bounds<D>& part : parts) {
+    bounds = bounds.joined(part);
+  }
+  return bounds;
+}
+
+template <int D>
+void check_reach(const Point<double, D>& reach) {
+  for (const double length : reach) {
+    require_positive("the reach", length);
+    require_finite("the inverse of the reach", 16 / length);
+  }
+}
+
+// Receptors are a grid, or a matrix with one point to a column.
+
+template <class Receptors>
+inline constexpr int dimensions_of = Receptors::RowsAtCompileTime;
+
+template <int D>
+inline constexpr int dimensions_of<Grid<D>> = D;
+
+template <class Receptors>
+inline constexpr bool is_grid = false;
+
+template <int D>
+inline constexpr bool is_grid<Grid<D>> = true;
+
+template <int D>
+Index count_of(const Grid<D>& grid) {
+  return grid.size();
+}
+
+template <class Derived>
+Index count_of(const Eigen::MatrixBase<Derived>& receptors) {
+  return receptors.cols();
+}
+
+/// Converts without a copy where it can.
+template <class Real>
+Values<Real> in_precision(Values<double>&& values) {
+  if constexpr (std::same_as<Real, double>) {
+    return std::move(values);
+  } else {
+    return values.cast<Real>();
+  }
+}
+
+template <class Real, int D>
+GridField<D, Real> field_on(const Grid<D>& grid, Values<double> values) {
+  return {grid, in_precision<Real>(std::move(values))};
+}
+
+template <class Real, class Derived>
+Field<Real> field_on(const Eigen::MatrixBase<Derived>& /*receptors*/, Values<double> values) {
+  return Field<Real>(in_precision<Real>(std::move(values)));
+}
+
+}  // namespace waft::detail

@@ -1,0 +1,140 @@
+#pragma once
+
+// Loads, stores and reductions for scalars and batches alike, and every difference between
+// xsimd's versions. No name here is one of xsimd's, whose own function a batch argument would find.
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+#include <utility>
+
+#include <waft/core/number.hpp>
+
+namespace waft::detail {
+
+/// AVX-512 BW adds nothing for 32 and 64 bits, and xsimd 8.1 does not build for it at -O0.
+using Architecture = std::conditional_t<std::same_as<xsimd::default_arch, xsimd::avx512bw>,
+                                        xsimd::avx512dq, xsimd::default_arch>;
+
+template <class Scalar>
+using Batch = xsimd::batch<Scalar, Architecture>;
+
+template <class T>
+struct LaneTraits {
+  using Scalar = T;
+  static constexpr int width = 1;
+};
+
+template <class Value, class Arch>
+struct LaneTraits<xsimd::batch<Value, Arch>> {
+  using Scalar = Value;
+  static constexpr int width = static_cast<int>(xsimd::batch<Value, Arch>::size);
+};
+
+template <class T>
+using ScalarOf = typename LaneTraits<T>::Scalar;
+
+template <class T>
+inline constexpr int width = LaneTraits<T>::width;
+
+template <class T>
+inline constexpr bool is_batch = xsimd::is_batch<T>::value;
+
+/// A cache line, which is also enough for any batch.
+inline constexpr std::size_t alignment = 64;
+
+/// Calls `action` with 0, 1, ... Count - 1 as constants, so that what it indexes stays in
+/// registers.
+template <int Count, class Action>
+void unrolled(const Action& action) {
+  [&]<int... N>(std::integer_sequence<int, N...>) {
+    (action(std::integral_constant<int, N>()), ...);
+  }(std::make_integer_sequence<int, Count>());
+}
+
+template <class T>
+T load(const ScalarOf<T>* from) {
+  if constexpr (is_batch<T>) {
+    return T::load_unaligned(from);
+  } else {
+    return *from;
+  }
+}
+
+/// Loads floats into a number of either precision.
+template <class T>
+T load_floats(const float* from) {
+  if constexpr (!is_batch<T>) {
+    return *from;
+    // GCC builds xsimd's own conversion from single loads.
+#if XSIMD_WITH_AVX512F
+  } else if constexpr (std::same_as<ScalarOf<T>, double>) {
+    return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
+#elif XSIMD_WITH_AVX
+  } else if constexpr (std::same_as<ScalarOf<T>, double>) {
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#endif
+  } else {
+    return T::load_unaligned(from);
+  }
+}
+
+template <class T>
+void store_lanes(ScalarOf<T>* to, const T& value) {
+  if constexpr (is_batch<T>) {
+    value.store_unaligned(to);
+  } else {
+    *to = value;
+  }
+}
+
+template <class T>
+std::array<ScalarOf<T>, width<T>> to_array(const T& value) {
+  std::array<ScalarOf<T>, width<T>> lanes{};
+  store_lanes(lanes.data(), value);
+  return lanes;
+}
+
+/// Applies a function of one scalar to each lane in turn.
+template <class T, class Function>
+T lane_by_lane(const T& value, Function function) {
+  auto lanes = to_array(value);
+  for (auto& lane : lanes) {
+    lane = static_cast<ScalarOf<T>>(function(lane));
+  }
+  return load<T>(lanes.data());
+}
+
+/// 0, 1, 2, ... across the lanes.
+template <class T>
+T lane_numbers() {
+  return lane_by_lane(T(0.0), [next = 0](auto /*zero*/) mutable { return next++; });
+}
+
+template <class T>
+ScalarOf<T> sum_lanes(const T& value) {
+  if constexpr (is_batch<T>) {
+#if XSIMD_VERSION_MAJOR >= 9
+    return xsimd::reduce_add(value);
+#else
+    return xsimd::hadd(value);
+#endif
+  } else {
+    return value;
+  }
+}
+
+template <int Bits, class Word>
+Word rotate_bits(const Word& word) {
+#if XSIMD_WITH_AVX512F
+  if constexpr (width<Word> == 16) {
+    // The plain rotation, in a form that GCC 12 does not warn about.
+    return Word(_mm512_maskz_rol_epi32(0xffff, word, Bits));
+  }
+#endif
+  return (word << Bits) | (word >> (32 - Bits));
+}
+
+}  // namespace waft::detail
