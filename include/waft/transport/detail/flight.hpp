@@ -1,0 +1,153 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <utility>
+
+#include <waft/core/detail/check.hpp>
+#include <waft/core/layer.hpp>
+#include <waft/core/math.hpp>
+#include <waft/transport/detail/lanes.hpp>
+#include <waft/transport/detail/model_traits.hpp>
+
+namespace waft::detail {
+
+/// Step counts select random numbers, so they must not wrap round.
+inline constexpr std::uint32_t most_steps = std::numeric_limits<std::uint32_t>::max() - 1;
+
+/// An observer sees each step's straight line before it is reflected, and says in which lanes the
+/// particle is no longer wanted. Idle lanes have a duration of zero. This one keeps every particle.
+struct Unobserved {
+  template <Number T>
+  auto operator()(const Vec3<T>& /*from*/, const Vec3<T>& /*to*/, const T& duration) const {
+    return duration < T(0.0);
+  }
+};
+
+/// Moves particles on one thread. Each has its own time step, and as one arrives, the next takes
+/// its lane. What happens to a particle depends on neither its lane nor its neighbours.
+template <TransportModel Model, class Real>
+class Flight {
+  using T = NumberFor<Model, Real>;
+
+ public:
+  Flight(const Model& model, const ParticleArrays<Real>& arrays, std::uint64_t seed,
+         std::uint32_t step_limit = most_steps)
+      : lanes_(arrays),
+        model_(model),
+        layer_(layer_of(model)),
+        step_counts_(arrays.step_counts),
+        seed_(seed),
+        step_limit_(step_limit) {}
+
+  /// Gives a state to each particle of `range` that has none. Particle i starts at `time_of(i)`.
+  template <class TimeOf>
+  void start(Range range, const TimeOf& time_of) {
+    for (Index next = range.begin; next < range.end;) {
+      for (; next < range.end && !lanes_.full(); ++next) {
+        if (step_counts_[next] == 0) {
+          lanes_.board(next, time_of(next), 1);
+        }
+      }
+      lanes_.draw(seed_);
+      for (int first = 0; first < lanes_.occupied(); first += width<T>) {
+        start_batch(first);
+      }
+      lanes_.land_finished();
+    }
+  }
+
+  /// Starts the particles of `range` if need be, and takes each from `time_of(i)` to `end`.
+  template <class TimeOf, class Observer = Unobserved>
+  void run(Range range, const TimeOf& time_of, double end, Observer&& observer = {}) {
+    start(range, time_of);
+    for (Index next = range.begin; next < range.end || lanes_.occupied() > 0;) {
+      for (; next < range.end && !lanes_.full(); ++next) {
+        if (const double time = time_of(next); time < end) {
+          lanes_.board(next, time, end - time);
+        }
+      }
+      if (lanes_.draw(seed_) > step_limit_) {
+        stop(lanes_.lane_with_most_steps(), "it has taken more than ", step_limit_,
+             " steps. Either no wind carries it away, or its steps are too short");
+      }
+      step_batches(observer);
+      lanes_.land_finished();
+    }
+  }
+
+ private:
+  void start_batch(int first) {
+    auto particle = inside_layer(lanes_.particle(first));
+    if constexpr (HasStart<Model, T>) {
+      model_.start(particle, lanes_.normals(first));
+    }
+    const auto busy = lanes_.time_left(first) > T(0.0);
+    check(first, busy, particle, T(1.0), T(1.0));
+    lanes_.update(first, busy, particle, T(0.0));
+  }
+
+  template <class Observer>
+  [[gnu::flatten, gnu::noinline]] void step_batches(Observer& observer) {
+    for (int first = 0; first < lanes_.occupied(); first += width<T>) {
+      auto particle = inside_layer(lanes_.particle(first));
+      const Vec3<T> from = particle.position;
+      const T time_left = lanes_.time_left(first);
+      const auto busy = time_left > T(0.0);
+
+      const T duration = model_.step(particle, time_left, lanes_.normals(first));
+      check(first, busy, particle, duration, time_left);
+      const auto unwanted = observer(from, particle.position, math::select(busy, duration, 0.0));
+
+      const auto [height, sign] = fold(layer_, particle.position.z);
+      particle.position.z = height;
+      particle.time += duration;
+      if constexpr (HasReflect<Model, T>) {
+        model_.reflect(particle, sign);
+      }
+      lanes_.update(first, busy, particle, math::select(unwanted, T(0.0), time_left - duration));
+    }
+  }
+
+  /// A float that lies on a surface can be just beyond it once it is widened to a double.
+  [[nodiscard]] auto inside_layer(ParticleOf<Model, T> particle) const {
+    if constexpr (sizeof(ScalarOf<T>) > sizeof(Real)) {
+      particle.position.z = math::clamp(particle.position.z, layer_.ground, layer_.lid);
+    }
+    return particle;
+  }
+
+  template <class Mask>
+  void check(int first, const Mask& busy, const ParticleOf<Model, T>& particle, const T& duration,
+             const T& time_left) const {
+    T total = particle.position.x + particle.position.y + particle.position.z;
+    for (const T& number : particle.state) {
+      total += number;
+    }
+    const auto sound = math::abs(total) <= T(std::numeric_limits<Real>::max()) &&
+                       duration > T(0.0) && duration <= time_left;
+    if (math::any(busy && !sound)) [[unlikely]] {
+      const auto broken = to_array(math::select(busy && !sound, T(1.0), 0.0));
+      stop(first + static_cast<int>(std::ranges::max_element(broken) - broken.begin()),
+           "the transport model gave it a position or state that is not finite, or a step that is "
+           "not between zero and the time left. Check that the profile's sigma and dissipation are "
+           "positive and finite there");
+    }
+  }
+
+  template <class... Reason>
+  [[noreturn, gnu::cold, gnu::noinline]] void stop(int lane, const Reason&... reason) const {
+    fail<RunFailed>("particle ", lanes_.id_in(lane), " stopped at ", lanes_.position_in(lane),
+                    " m and t = ", lanes_.time_in(lane), " s: ", reason...);
+  }
+
+  Lanes<T, Model::state_size, Real> lanes_;
+  const Model& model_;
+  Layer layer_;
+  std::span<const std::uint32_t> step_counts_;
+  std::uint64_t seed_;
+  std::uint32_t step_limit_;
+};
+
+}  // namespace waft::detail
