@@ -1,0 +1,48 @@
+#pragma once
+
+#include <utility>
+
+#include <waft/estimators/detail/gather.hpp>
+#include <waft/estimators/detail/kernel_estimator.hpp>
+#include <waft/estimators/detail/spread.hpp>
+#include <waft/estimators/kde_options.hpp>
+#include <waft/kernels/concepts.hpp>
+#include <waft/spatial/concepts.hpp>
+#include <waft/spatial/sorted_cells.hpp>
+
+namespace waft {
+
+/// The fast kernel estimator of Shao and Yee (2004). It equals `DirectKDE` to rounding, and visits
+/// only the pairs of particle and receptor that are near each other.
+///
+/// Scattered receptors find their particles through `Index`. A grid is its own index: each particle
+/// adds to the nodes round it.
+template <SmoothingKernel Kernel, SpatialIndex Index = SortedCells>
+class CellListKDE : public detail::KernelEstimator<CellListKDE<Kernel, Index>, Kernel> {
+  using Base = detail::KernelEstimator<CellListKDE, Kernel>;
+
+ public:
+  explicit CellListKDE(const KDEOptions& options = {}, Kernel kernel = {}, Index index = {})
+      : Base(options, std::move(kernel)), index_(std::move(index)) {}
+
+ private:
+  friend Base;
+
+  template <class Real, int D>
+  [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
+                                           const detail::ScaledKernel<Kernel, D>& scaled,
+                                           const Grid<D>& grid) const {
+    return detail::spread(cloud, scaled, grid, this->threads());
+  }
+
+  template <class Real, int D>
+  [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
+                                           const detail::ScaledKernel<Kernel, D>& scaled,
+                                           const detail::Scattered<D>& receptors) const {
+    return detail::gather(index_, cloud, scaled, receptors, this->threads());
+  }
+
+  Index index_;
+};
+
+}  // namespace waft

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <utility>
+
+#include <Eigen/Core>
+
+#include <waft/core/detail/points.hpp>
+#include <waft/core/layer.hpp>
+#include <waft/core/per_axis.hpp>
+#include <waft/estimators/concepts.hpp>
+#include <waft/estimators/detail/mirror.hpp>
+
+namespace waft::detail {
+
+/// Any estimator, with the optional operations that it lacks filled in.
+template <class Estimator>
+class HostedEstimator {
+  static constexpr bool mirrors_itself =
+      requires(const Estimator& estimator) { estimator.within(Layer(), 1); };
+
+ public:
+  HostedEstimator(const Estimator& estimator, const Layer& layer, int threads)
+      : estimator_(placed(estimator, layer, threads)), layer_(layer) {}
+
+  [[nodiscard]] const Estimator& get() const { return estimator_; }
+
+  /// Not given, if the estimator does not say.
+  template <class Receptors>
+  [[nodiscard]] PerAxis reach(const Receptors& receptors) const {
+    if constexpr (requires { estimator_.reach(receptors); }) {
+      return estimator_.reach(receptors);
+    } else {
+      return {};
+    }
+  }
+
+  template <class Real, int D, class Receptors>
+  [[nodiscard]] Values<double> values(const Points<Real, D>& positions, const Masses<Real>& masses,
+                                      const Receptors& receptors) const {
+    if constexpr (!mirrors_itself) {
+      if (layer_.has_surface()) {
+        return values_with_images<Real, D>(positions, masses, receptors);
+      }
+    }
+    return own_values(positions, masses, receptors);
+  }
+
+ private:
+  static Estimator placed(const Estimator& estimator, const Layer& layer, int threads) {
+    if constexpr (mirrors_itself) {
+      return estimator.within(layer, threads);
+    } else {
+      return estimator;
+    }
+  }
+
+  template <class Positions, class Weights, class Receptors>
+  [[nodiscard]] Values<double> own_values(const Positions& positions, const Weights& masses,
+                                          const Receptors& receptors) const {
+    if constexpr (is_grid<Receptors> &&
+                  !requires { estimator_.estimate(positions, masses, receptors); }) {
+      return own_values(positions, masses, receptors.nodes());
+    } else {
+      Values<double> values = widened(estimator_.estimate(positions, masses, receptors).values());
+      if (values.size() != count_of(receptors)) {
+        fail<RunFailed>("the estimator gave ", values.size(), " values for ", count_of(receptors),
+                        " receptors");
+      }
+      return values;
+    }
+  }
+
+  static Values<double> widened(Values<double>&& values) { return std::move(values); }
+
+  template <class Derived>
+  static Values<double> widened(const Eigen::DenseBase<Derived>& values) {
+    return values.derived().template cast<double>();
+  }
+
+  template <class Real, int D, class Receptors>
+  [[nodiscard]] Values<double> values_with_images(const Points<Real, D>& positions,
+                                                  const Masses<Real>& masses,
+                                                  const Receptors& receptors) const {
+    const int copies = 1 + (layer_.has_ground() ? 1 : 0) + (layer_.has_lid() ? 1 : 0);
+    PointMatrix<Real, D> all = positions.replicate(1, copies);
+    Index first = 0;
+    for (const double surface : {layer_.ground, layer_.lid}) {
+      if (is_finite(surface)) {
+        first += positions.cols();
+        all.row(D - 1).segment(first, positions.cols()) =
+            static_cast<Real>(2 * surface) - positions.row(D - 1).array();
+      }
+    }
+    const Eigen::Matrix<Real, Eigen::Dynamic, 1> all_masses = masses.replicate(copies, 1);
+    Values<double> values = own_values(all, all_masses, receptors);
+
+    // A reach that is not given is 1 m, which is enough for the strip below a roughness length.
+    clear_outside(readable_heights(layer_, reach(receptors).template in<1>()[0]), receptors,
+                  values);
+    return values;
+  }
+
+  Estimator estimator_;
+  Layer layer_;
+};
+
+}  // namespace waft::detail

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <waft/core/detail/buffer.hpp>
+#include <waft/core/detail/check.hpp>
+#include <waft/core/detail/parallel.hpp>
+
+namespace waft::detail {
+
+/// A point's or a cell's number in an index. Four bytes halve an index's memory.
+using Slot = std::uint32_t;
+
+/// Unlike a standard vector, it leaves new elements for the threads to touch first.
+using Slots = Eigen::Array<Slot, Eigen::Dynamic, 1>;
+
+inline std::span<const Slot> view_of(const Slots& slots) {
+  return {slots.data(), static_cast<std::size_t>(slots.size())};
+}
+
+inline void check_indexable(Index points) {
+  constexpr Index most = std::numeric_limits<std::int32_t>::max();
+  if (points > most) {
+    fail("there are ", points, " points; a spatial index holds at most ", most);
+  }
+}
+
+struct SortedKeys {
+  Slots order;   ///< the items, by key and then by number
+  Slots starts;  ///< key k has the places from `starts[k]` up to `starts[k + 1]`
+};
+
+/// Turns counts into the places where their items start, and returns where the last ends.
+template <class Counts>
+Slot accumulate_starts(Counts&& counts, Slot first) {
+  for (Slot& count : std::forward<Counts>(counts)) {
+    first += std::exchange(count, first);
+  }
+  return first;
+}
+
+/// A stable counting sort of items whose keys are below `key_count`.
+///
+/// It deals the items into piles by their keys' high bits, and then sorts each pile. Both stages
+/// run in parallel, and stay in cache however many keys there are.
+inline SortedKeys sort_by_key(const Slots& keys, Index key_count, int threads) {
+  struct Item {
+    Slot key;
+    Slot number;
+  };
+  const Blocks blocks{keys.size(), std::max<Index>(16384, keys.size() / 256)};
+  const auto keys_per_pile = std::max<Index>(16384, key_count / 512);
+  const int shift = std::bit_width(static_cast<std::uint64_t>(keys_per_pile - 1));
+  const Blocks piles{key_count, Index{1} << shift};
+
+  // One column for each block, so that threads share no cache line.
+  using Table = Eigen::Array<Slot, Eigen::Dynamic, Eigen::Dynamic>;
+  Table cursors = Table::Zero(piles.count() + 16, blocks.count());
+  parallel_for_each(blocks, threads,
+                    [&](Index i, Index block) { ++cursors(keys[i] >> shift, block); });
+  std::vector<Slot> pile_starts{0};
+  for (Index pile = 0; pile < piles.count(); ++pile) {
+    pile_starts.push_back(accumulate_starts(cursors.row(pile), pile_starts.back()));
+  }
+  const Buffer<Item> dealt(keys.size());
+  parallel_for_each(blocks, threads, [&](Index i, Index block) {
+    dealt[cursors(keys[i] >> shift, block)++] = {keys[i], static_cast<Slot>(i)};
+  });
+
+  // Placing a key's items moves its cursor from its own start to the next key's.
+  SortedKeys sorted{Slots(keys.size()), Slots(key_count + 1)};
+  sorted.starts[0] = 0;
+  auto next = sorted.starts.tail(key_count);
+  parallel_for(piles.count(), threads, [&](Index pile, int /*worker*/) {
+    const std::span items(dealt.data() + pile_starts[pile], dealt.data() + pile_starts[pile + 1]);
+    auto counts = next.segment(piles[pile].begin, piles[pile].size());
+    counts.setZero();
+    for (const Item& item : items) {
+      ++next[item.key];
+    }
+    accumulate_starts(counts, pile_starts[pile]);
+    for (const Item& item : items) {
+      sorted.order[next[item.key]++] = item.number;
+    }
+  });
+  return sorted;
+}
+
+}  // namespace waft::detail

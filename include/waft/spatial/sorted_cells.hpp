@@ -1,0 +1,78 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+#include <Eigen/Core>
+
+#include <waft/core/detail/parallel.hpp>
+#include <waft/core/detail/points.hpp>
+#include <waft/spatial/detail/cells.hpp>
+#include <waft/spatial/detail/sort_by_key.hpp>
+
+namespace waft {
+namespace detail {
+
+template <int D>
+class SortedCellSearch {
+ public:
+  template <class Real>
+  SortedCellSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
+      : cells_(points, reach, slices, threads), table_(cells_, points.cols()) {
+    Slots keys(points.cols());
+    parallel_for_each({points.cols(), 16384}, threads, [&](Index i, Index /*block*/) {
+      keys[i] = static_cast<Slot>(table_.slot_of(cells_.cell_of(points.col(i))));
+    });
+    sorted_ = sort_by_key(keys, table_.size(), threads);
+  }
+
+  [[nodiscard]] std::span<const std::uint32_t> order() const { return view_of(sorted_.order); }
+
+  template <class Visit>
+  void for_each_run(const Point<double, D>& centre, Visit&& visit) const {
+    cells_.near(centre, [&](const CellBox<D>& near) {
+      const CellBox<D> box = table_.distinct(near);
+      const Index length = box.high[0] - box.low[0] + 1;
+      const Index column = table_.column_of(box.low);
+      const Index unwrapped = std::min(length, table_.row_length() - column);
+      const auto visit_slots = [&](Index first, Index count) {
+        const Index begin = sorted_.starts[first];
+        if (const Index end = sorted_.starts[first + count]; begin < end) {
+          visit(begin, end);
+        }
+      };
+      box.for_each_row([&](const Cell<D>& first) {
+        const Index slot = table_.slot_of(first);
+        visit_slots(slot, unwrapped);
+        if (unwrapped < length) [[unlikely]] {
+          visit_slots(slot - column, length - unwrapped);
+        }
+      });
+    });
+  }
+
+ private:
+  /// Thin cells along a row trim each run closely, and make no more runs.
+  static constexpr int slices = 4;
+
+  Cells<D> cells_;
+  CellTable<D> table_;
+  SortedKeys sorted_;
+};
+
+}  // namespace detail
+
+/// The default spatial index. It sorts the points by cell, so that each row of neighbouring cells
+/// is one run: nine runs for a search in three dimensions.
+struct SortedCells {
+  template <class Derived, int D = Derived::RowsAtCompileTime>
+  [[nodiscard]] static auto build(const Eigen::MatrixBase<Derived>& points,
+                                  const std::type_identity_t<Eigen::Matrix<double, D, 1>>& reach,
+                                  int threads = all_threads) {
+    return detail::SortedCellSearch<D>(detail::Points<typename Derived::Scalar, D>(points), reach,
+                                       threads);
+  }
+};
+
+}  // namespace waft
