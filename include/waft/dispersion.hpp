@@ -1,0 +1,186 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstdint>
+#include <utility>
+
+#include <Eigen/Core>
+
+#include <waft/core/particles.hpp>
+#include <waft/core/run_options.hpp>
+#include <waft/detail/emit.hpp>
+#include <waft/detail/steady_plume.hpp>
+#include <waft/estimators/concepts.hpp>
+#include <waft/estimators/detail/hosted_estimator.hpp>
+#include <waft/sources/concepts.hpp>
+#include <waft/transport/concepts.hpp>
+#include <waft/transport/detail/move_particles.hpp>
+#include <waft/transport/splitting.hpp>
+
+namespace waft {
+
+struct DispersionOptions {
+  std::uint64_t seed = 0;
+  int threads = all_threads;
+  bool mirror =
+      true;  ///< whether the estimator mirrors at the surfaces that particles reflect from
+};
+
+struct SteadyOptions {
+  /// A particle that is still near the receptors after this many steps stops the run.
+  std::uint32_t max_steps = 10'000'000;
+  Progress progress = {};
+};
+
+namespace detail {
+
+template <class Transport>
+struct Integrated {
+  using Type = Transport;
+};
+
+template <DriftModel Drift>
+struct Integrated<Drift> {
+  using Type = Splitting<Drift>;
+};
+
+}  // namespace detail
+
+/// Releases particles, moves them, and estimates their mean concentration.
+///
+/// `Transport` is a transport model, or a drift, which `Splitting` then integrates. Time starts at
+/// zero. A call that throws leaves the model as it was. Its const functions may run on several
+/// threads at once.
+///
+/// Receptors are a `Grid`, or a matrix with one to a column.
+template <class Transport, ConcentrationEstimator Estimator, std::floating_point Real = double>
+  requires DriftModel<Transport> || TransportModel<Transport>
+class Dispersion {
+  using Model = typename detail::Integrated<Transport>::Type;
+  using Access = detail::ParticleAccess;
+
+ public:
+  Dispersion(Transport transport, Estimator estimator, const DispersionOptions& options = {})
+      : model_(std::move(transport)),
+        estimator_(std::move(estimator)),
+        options_(options),
+        layer_(detail::layer_of(model_)),
+        particles_(Access::none<Real>(Model::state_size)) {
+    detail::check_threads(options.threads);
+  }
+
+  /// Begins a source's release now.
+  template <ParticleSource Source>
+  void release(const Source& source) {
+    auto emitted =
+        detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, Model::state_size);
+    const Eigen::Index count = emitted.size();
+    move(emitted, time_, {});
+    Access::store(particles_).merge(std::move(emitted));
+    Access::set_time(particles_, time_);
+    next_id_ += count;
+  }
+
+  /// Moves every particle to exactly `time`, in seconds.
+  void advance_to(double time, const Progress& progress = {}) {
+    detail::check_interval(time_, time);
+    move(Access::store(particles_), time, progress);
+    Access::set_time(particles_, time);
+    time_ = time;
+  }
+
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] const Particles<Real>& particles() const { return particles_; }
+
+  /// A particle's velocity, with the mean wind, in m/s.
+  [[nodiscard]] Eigen::Vector3d velocity(Eigen::Index particle) const
+    requires detail::HasVelocity<Model>
+  {
+    const Eigen::Vector3d at = particles_.position(particle).template cast<double>();
+    detail::ParticleOf<Model, double> own{
+        .position = {at.x(), at.y(), std::clamp(at.z(), layer_.ground, layer_.lid)},
+        .state = {},
+        .time = time_};
+    std::ranges::copy(particles_.states().col(particle), own.state.begin());
+    const auto [x, y, z] = model_.velocity(own);
+    return {x, y, z};
+  }
+
+  /// The mean concentration now, in kg/m³.
+  template <class Receptors>
+  [[nodiscard]] auto concentration(const Receptors& receptors) const {
+    return present_field<3>(receptors);
+  }
+
+  /// The mean concentration now, integrated over y, in kg/m². Receptors are (x, z).
+  template <class Receptors>
+  [[nodiscard]] auto crosswind_integrated(const Receptors& receptors) const {
+    return present_field<2>(receptors);
+  }
+
+  /// The mean concentration round a source that has always been on, in air that does not change
+  /// with time, in kg/m³. It follows particles of its own, and keeps no trajectories.
+  template <SteadySource Source, class Receptors>
+  [[nodiscard]] auto steady_concentration(const Source& source, const Receptors& receptors,
+                                          const SteadyOptions& options = {}) const {
+    return steady_field<3>(source, receptors, options);
+  }
+
+  /// The same, integrated over y, in kg/m². Receptors are (x, z).
+  template <SteadySource Source, class Receptors>
+  [[nodiscard]] auto steady_crosswind_integrated(const Source& source, const Receptors& receptors,
+                                                 const SteadyOptions& options = {}) const {
+    return steady_field<2>(source, receptors, options);
+  }
+
+ private:
+  /// Takes to `time` the particles that are released by then.
+  void move(detail::ParticleStore<Real>& store, double time, const Progress& progress) const {
+    detail::move_particles(
+        model_, detail::arrays_of(store, store.count_by(time)),
+        [&](Eigen::Index i) { return std::max(time_, store.release_times[i]); }, time,
+        options_.seed, options_.threads, progress);
+  }
+
+  template <int D, class Receptors>
+  [[nodiscard]] detail::HostedEstimator<Estimator> hosted(int threads) const {
+    static_assert(
+        detail::dimensions_of<Receptors> == D || detail::dimensions_of<Receptors> == Eigen::Dynamic,
+        "a concentration has receptors (x, y, z), and a crosswind integral (x, z)");
+    return {estimator_, options_.mirror ? layer_ : Layer(), threads};
+  }
+
+  template <int D, class Receptors>
+  [[nodiscard]] auto present_field(const Receptors& receptors) const {
+    return detail::field_on<Real>(
+        receptors, hosted<D, Receptors>(options_.threads)
+                       .template values<Real, D>(detail::project<D>(particles_.positions()),
+                                                 particles_.masses(), receptors));
+  }
+
+  template <int D, class Source, class Receptors>
+  [[nodiscard]] auto steady_field(const Source& source, const Receptors& receptors,
+                                  const SteadyOptions& options) const {
+    const Eigen::Index count = detail::checked_count(source);
+    detail::require_non_negative("the source's rate", source.rate);
+    const detail::PlumeFlight<Model, Source, Real, D> flights(
+        model_, source, options_.seed, std::min(options.max_steps, detail::most_steps));
+    // The threads share out the particles, so each runs the estimator alone.
+    Eigen::ArrayXd values =
+        detail::residence_field<D>(flights, count, layer_, hosted<D, Receptors>(1), receptors,
+                                   options_.threads, options.progress);
+    values *= source.rate / static_cast<double>(count);
+    return detail::field_on<Real>(receptors, std::move(values));
+  }
+
+  Model model_;
+  Estimator estimator_;
+  DispersionOptions options_;
+  Layer layer_;
+  Particles<Real> particles_;
+  double time_ = 0;
+  std::uint64_t next_id_ = 0;
+};
+
+}  // namespace waft

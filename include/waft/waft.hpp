@@ -1,0 +1,21 @@
+#pragma once
+
+// The everyday set: Dispersion and the parts that it composes.
+
+// This comes before Eigen, so that it can quieten GCC 12's intrinsics for both.
+#include <waft/core/detail/xsimd.hpp>
+// The rest is in alphabetical order.
+#include <waft/dispersion.hpp>
+#include <waft/estimators/box_counter.hpp>
+#include <waft/estimators/cell_list_kde.hpp>
+#include <waft/estimators/direct_kde.hpp>
+#include <waft/kernels/beta_spline.hpp>
+#include <waft/kernels/polyweight.hpp>
+#include <waft/sources/continuous_source.hpp>
+#include <waft/sources/puff.hpp>
+#include <waft/transport/advance.hpp>
+#include <waft/transport/euler.hpp>
+#include <waft/transport/splitting.hpp>
+#include <waft/transport/thomson_drift.hpp>
+#include <waft/turbulence/homogeneous_turbulence.hpp>
+#include <waft/turbulence/neutral_sl.hpp>
