@@ -1,0 +1,13 @@
+include(CMakePackageConfigHelpers)
+
+set(package_directory ${CMAKE_INSTALL_DATADIR}/cmake/waft)
+write_basic_package_version_file(waft-config-version.cmake
+  COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+
+install(DIRECTORY include/waft TYPE INCLUDE)
+install(FILES LICENSE TYPE DOC)
+install(TARGETS waft EXPORT waft-targets)
+install(EXPORT waft-targets NAMESPACE waft:: DESTINATION ${package_directory})
+install(FILES cmake/waft-config.cmake cmake/waft-dependencies.cmake
+              ${PROJECT_BINARY_DIR}/waft-config-version.cmake
+        DESTINATION ${package_directory})

@@ -1,0 +1,44 @@
+# How waft's own programs are built. None of it reaches a project that links to waft::waft.
+
+set(WAFT_ARCH native CACHE STRING "-march for waft's own programs; empty for the compiler's default")
+option(WAFT_WERROR "Treat warnings in waft's own programs as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_library(waft_program INTERFACE)
+target_link_libraries(waft_program INTERFACE waft::waft)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(waft_program INTERFACE
+    -Wall -Wextra -Wpedantic -Wshadow
+    $<$<BOOL:${WAFT_WERROR}>:-Werror>
+    $<$<BOOL:${WAFT_ARCH}>:-march=${WAFT_ARCH}>)
+endif()
+# GCC 12 finds these faults in its own AVX-512 intrinsics wherever Eigen is included first.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12[.]")
+  target_compile_options(waft_program INTERFACE -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
+
+# Makes a program of each source file that matches `pattern`, named after the file and linked to any
+# further arguments. Sets `names` to their names.
+function(waft_add_programs names pattern)
+  file(GLOB sources CONFIGURE_DEPENDS ${pattern})
+  set(programs)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source STEM name)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE waft_program ${ARGN})
+    list(APPEND programs ${name})
+  endforeach()
+  set(${names} ${programs} PARENT_SCOPE)
+endfunction()
+
+# Adds `target`, which builds the named programs and then runs them one at a time.
+function(waft_add_runner target)
+  list(TRANSFORM ARGN PREPEND "COMMAND;" OUTPUT_VARIABLE commands)
+  add_custom_target(${target} ${commands} WORKING_DIRECTORY ${PROJECT_BINARY_DIR} USES_TERMINAL)
+endfunction()

@@ -1,0 +1,7 @@
+if(NOT TARGET waft::waft)
+  include(${CMAKE_CURRENT_LIST_DIR}/waft-dependencies.cmake)
+  include(${CMAKE_CURRENT_LIST_DIR}/waft-targets.cmake)
+  waft_find_dependencies(waft_dependencies)
+  target_link_libraries(waft::waft INTERFACE ${waft_dependencies})
+  unset(waft_dependencies)
+endif()

@@ -1,0 +1,8 @@
+waft_add_programs(examples *.cpp)
+waft_add_programs(validations validation/*.cpp)
+waft_add_runner(validate ${validations})
+
+# Each example checks its own result.
+foreach(example IN LISTS examples)
+  add_test(NAME ${example} COMMAND ${example})
+endforeach()

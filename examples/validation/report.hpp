@@ -1,0 +1,103 @@
+#pragma once
+
+// What the validation programs share: one flag, a table, a verdict.
+
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <chrono>
+#include <cstdio>
+#include <exception>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+namespace validation {
+
+/// Prints rows of numbers as they come, and keeps them as CSV.
+class Table {
+ public:
+  void columns(const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      std::printf("%14s", name.c_str());
+      csv_ += name + ',';
+    }
+    end_line();
+  }
+
+  void row(const std::vector<double>& numbers) {
+    for (const double number : numbers) {
+      std::printf("%14.4g", number);
+      std::array<char, 32> text{};
+      csv_.append(text.data(), std::to_chars(text.begin(), text.end(), number).ptr) += ',';
+    }
+    end_line();
+  }
+
+  /// A file that is already there is replaced only by a complete one.
+  void save(const std::filesystem::path& path) const {
+    std::filesystem::path draft = path;
+    draft += ".partial";
+    std::ofstream file(draft);
+    file << csv_;
+    file.close();
+    std::error_code error =
+        file ? std::error_code() : std::error_code(errno, std::generic_category());
+    if (file) {
+      std::filesystem::rename(draft, path, error);
+    }
+    if (!file || error) {
+      std::error_code ignored;
+      std::filesystem::remove(draft, ignored);
+      throw std::runtime_error("cannot write " + path.string() + ": " + error.message());
+    }
+  }
+
+ private:
+  void end_line() {
+    std::puts("");
+    csv_.back() = '\n';
+  }
+
+  std::string csv_;
+};
+
+/// The result of `work`, and the seconds that it took.
+template <class Work>
+auto timed(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  auto result = work();
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+  return std::pair(std::move(result), taken.count());
+}
+
+/// Runs `check`, which fills a table and says whether it passed. `--out FILE` saves the table.
+inline int run(int argc, char** argv, const std::function<bool(Table&)>& check) {
+  const std::vector<std::string_view> arguments(argv + 1, argv + argc);
+  if (!arguments.empty() && (arguments.size() != 2 || arguments[0] != "--out")) {
+    const bool help = arguments[0] == "--help";
+    std::fprintf(help ? stdout : stderr, "usage: %s [--out FILE.csv]\n", argv[0]);
+    return help ? 0 : 2;
+  }
+  try {
+    Table table;
+    const bool passed = check(table);
+    if (!arguments.empty()) {
+      table.save(arguments[1]);
+      std::printf("Wrote %s\n", argv[2]);
+    }
+    std::puts(passed ? "" : "FAILED\n");
+    return passed ? 0 : 1;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
+}
+
+}  // namespace validation
