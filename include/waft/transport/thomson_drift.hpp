@@ -7,7 +7,7 @@
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
 #include <waft/turbulence/concepts.hpp>
-#include <waft/turbulence/detail/sigma_gradient.hpp>
+#include <waft/turbulence/detail/sigma_variation.hpp>
 
 namespace waft {
 
@@ -41,13 +41,16 @@ class ThomsonDrift {
   [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& position, const Vec3<T>& state,
                                        const T& time) const {
     const auto [wind, sigma, dissipation] = profile_.at(position, time);
-    const Vec3<T> gradient = detail::sigma_gradient(profile_, layer_, position, time);
+    const auto [gradient, curvature_rate] =
+        detail::sigma_variation_of(profile_, layer_, position, time);
     const T forcing = T(kolmogorov_constant_ / 2) * dissipation;
     const Vec3<T> variance = sigma * sigma;
+    // Relaxation is solved exactly and a change in σ is not, so the change gets twice the steps.
+    const T slope = math::abs(gradient.x) + math::abs(gradient.y) + math::abs(gradient.z);
     return {.velocity = wind + sigma * state,
             .relaxation_rate = {forcing / variance.x, forcing / variance.y, forcing / variance.z},
             .acceleration = gradient,
-            .change_rate = math::abs(gradient.x) + math::abs(gradient.y) + math::abs(gradient.z)};
+            .change_rate = T(2.0) * math::max(slope, curvature_rate)};
   }
 
   [[nodiscard]] Layer layer() const { return layer_; }

@@ -36,7 +36,8 @@ class HomogeneousTurbulence {
   }
 
   template <Number T>
-  [[nodiscard]] Vec3<T> sigma_gradient(const Vec3<T>& /*position*/, const T& /*time*/) const {
+  [[nodiscard]] SigmaVariation<T> sigma_variation(const Vec3<T>& /*position*/,
+                                                  const T& /*time*/) const {
     return {};
   }
 

@@ -58,10 +58,11 @@ class NeutralSL {
   }
 
   template <Number T>
-  [[nodiscard]] Vec3<T> sigma_gradient(const Vec3<T>& position, const T& /*time*/) const {
+  [[nodiscard]] SigmaVariation<T> sigma_variation(const Vec3<T>& position,
+                                                  const T& /*time*/) const {
     const T room = headroom(position.z);
     const T slope = T(-0.75 * inverse_depth_) * vertical_sigma(room) / room;
-    return {.z = math::select(room > T(least_headroom), slope, 0.0)};
+    return {.gradient = {.z = math::select(room > T(least_headroom), slope, 0.0)}};
   }
 
   [[nodiscard]] Layer layer() const {

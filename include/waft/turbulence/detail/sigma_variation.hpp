@@ -1,0 +1,64 @@
+#pragma once
+
+#include <limits>
+
+#include <waft/core/detail/simd.hpp>
+#include <waft/core/layer.hpp>
+#include <waft/core/math.hpp>
+#include <waft/turbulence/concepts.hpp>
+
+namespace waft::detail {
+
+/// By central differences, one-sided at a surface.
+///
+/// The interval is a small fraction of the local eddy size σ³/ε, which is the distance over which a
+/// particle remembers its velocity.
+template <class Profile, Number T>
+SigmaVariation<T> differenced_sigma_variation(const Profile& profile, const Layer& layer,
+                                              const Vec3<T>& position, const T& time) {
+  using Real = ScalarOf<T>;
+  const Turbulence<T> here = profile.at(position, time);
+  const T fraction(sizeof(Real) == sizeof(float) ? 3e-3 : 1e-5);
+
+  T bending(0.0);
+  const auto along = [&](T Vec3<T>::* axis, const Layer& limits) {
+    const T& sigma = here.sigma.*axis;
+    const T& centre = position.*axis;
+    const T resolvable = math::abs(centre) * T(8 * std::numeric_limits<Real>::epsilon());
+    const T reach = math::max(fraction * sigma * sigma * sigma / here.dissipation, resolvable);
+    Vec3<T> low = position;
+    Vec3<T> high = position;
+    low.*axis = math::max(centre - reach, limits.ground);
+    high.*axis = math::min(centre + reach, limits.lid);
+    const T rise_below = sigma - profile.at(low, time).sigma.*axis;
+    const T rise_above = profile.at(high, time).sigma.*axis - sigma;
+    const T slope = (rise_below + rise_above) / (high.*axis - low.*axis);
+
+    // This form is zero for a straight line, even where a surface shortens one side.
+    const T bend =
+        (rise_above - rise_below) - slope * ((high.*axis - centre) - (centre - low.*axis));
+    bending += sigma * math::abs(bend) / (reach * reach);
+    return slope;
+  };
+  const Vec3<T> gradient{along(&Vec3<T>::x, {}), along(&Vec3<T>::y, {}), along(&Vec3<T>::z, layer)};
+  return {.gradient = gradient, .curvature_rate = math::sqrt(bending)};
+}
+
+template <class Profile, class T>
+concept HasSigmaVariation =
+    requires(const Profile& profile, const Vec3<T>& position, const T& time) {
+      { profile.sigma_variation(position, time) } -> std::same_as<SigmaVariation<T>>;
+    };
+
+/// The profile's own, where it has one for `T`.
+template <class Profile, Number T>
+SigmaVariation<T> sigma_variation_of(const Profile& profile, const Layer& layer,
+                                     const Vec3<T>& position, const T& time) {
+  if constexpr (HasSigmaVariation<Profile, T>) {
+    return profile.sigma_variation(position, time);
+  } else {
+    return differenced_sigma_variation(profile, layer, position, time);
+  }
+}
+
+}  // namespace waft::detail
