@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include <waft/turbulence/detail/sigma_gradient.hpp>
+#include <waft/turbulence/detail/sigma_variation.hpp>
 #include <waft/turbulence/homogeneous_turbulence.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
 
@@ -36,10 +36,20 @@ TEST_CASE_TEMPLATE("the neutral layer follows Shao and Yee's eqs. 18 to 21", T, 
 TEST_CASE("a differenced gradient equals the exact one, also on the surfaces") {
   for (const double z : {0.01, 1.0, 400.0, 790.0, 800.0}) {
     const Vec3<double> position{.x = 5e6, .z = z};
-    const auto differenced = detail::differenced_sigma_gradient(air, air.layer(), position, 0.0);
-    CHECK(differenced.z == Approx(air.sigma_gradient(position, 0.0).z).epsilon(1e-5).scale(1e-9));
+    const auto differenced =
+        detail::differenced_sigma_variation(air, air.layer(), position, 0.0).gradient;
+    CHECK(differenced.z ==
+          Approx(air.sigma_variation(position, 0.0).gradient.z).epsilon(1e-5).scale(1e-9));
     CHECK(differenced.x == 0);
   }
+}
+
+TEST_CASE("a differenced curvature equals the exact one") {
+  // σw goes as (1 - z/H)^(3/4), so σ |σ''| is a third of σ'².
+  const Vec3<double> position{.z = 400};
+  const auto [gradient, rate] =
+      detail::differenced_sigma_variation(air, air.layer(), position, 0.0);
+  CHECK(rate / std::abs(gradient.z) == Approx(1 / std::sqrt(3)).epsilon(1e-4));
 }
 
 TEST_CASE("bad profiles are refused, with the cause") {
