@@ -21,3 +21,19 @@ waft_add_programs(parts */*_test.cpp waft_test_main)
 foreach(test IN LISTS parts whole_library)
   add_test(NAME ${test} COMMAND ${test})
 endforeach()
+
+if(WAFT_INSTALL)
+  set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+  add_test(NAME install COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
+  add_test(NAME installed_package COMMAND ${CMAKE_CTEST_COMMAND}
+    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/package ${CMAKE_CURRENT_BINARY_DIR}/package
+    --build-generator ${CMAKE_GENERATOR}
+    --build-options -DCMAKE_PREFIX_PATH=${prefix} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+    --test-command user)
+  set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)
+  set_tests_properties(installed_package PROPERTIES FIXTURES_REQUIRED installed)
+endif()
+
+# The same program as one of waft's own, so that the warnings and the linter see it.
+add_library(user_program OBJECT package/user.cpp)
+target_link_libraries(user_program PRIVATE waft_program)
