@@ -58,7 +58,7 @@ TEST_CASE_TEMPLATE("a mirrored field holds the whole mass", Estimator, ESTIMATOR
 
 TEST_CASE_TEMPLATE("a receptor on the soil, below the roughness length, reads the air above it",
                    Estimator, ESTIMATORS) {
-  Eigen::Matrix3Xd positions = support::Random(2).points<3>(500, 0.1, 1);
+  const Eigen::Matrix3Xd positions = support::Random(2).points<3>(500, 0.1, 1);
   const Eigen::VectorXd masses = Eigen::VectorXd::Ones(positions.cols());
   const Grid<3> column({.origin = {0.5, 0.5, -0.2}, .spacing = {1, 1, 0.2}, .shape = {1, 1, 3}});
   const auto field = make<Estimator>(1, {.ground = 0.1}).estimate(positions, masses, column);

@@ -40,6 +40,26 @@ void check_against_direct(unsigned cases) {
   }
 }
 
+template <int D>
+void check_large_cloud(const Grid<D>& grid, double bandwidth) {
+  support::Random random(1);
+  const auto positions = (random.normal_points<D>(100'000).cwiseAbs() * 5).eval();
+  const Eigen::VectorXd masses = random.masses(positions.cols());
+  const auto estimate = [&](const auto& receptors, int threads) {
+    const CellListKDE<Quadweight> kde({bandwidth, {.ground = 0}, threads});
+    return kde.estimate(positions, masses, receptors).values();
+  };
+  const Eigen::ArrayXd on_grid = estimate(grid, 1);
+  CHECK(support::identical(estimate(grid, 5), on_grid));
+  CHECK(error_of(estimate(grid.nodes(), 2), on_grid) < 1e-12);
+
+  const auto some = Eigen::seq(0, grid.size() - 1, grid.size() / 199);
+  const DirectKDE<Quadweight> direct({bandwidth, {.ground = 0}});
+  CHECK(error_of(on_grid(some),
+                 direct.estimate(positions, masses, grid.nodes()(Eigen::all, some)).values()) <
+        1e-12);
+}
+
 }  // namespace
 
 static_assert(ConcentrationEstimator<CellListKDE<Quadweight>, float, 2>);
@@ -72,19 +92,10 @@ TEST_CASE_TEMPLATE("equals the direct sum with any kernel", Kernel, Epanechnikov
   check_against_direct<3, CellListKDE<Kernel>>(100);
 }
 
-TEST_CASE("large clouds, which take several blocks and rounds, equal the direct sum") {
-  support::Random random(1);
-  const Eigen::Matrix3Xd positions = random.normal_points<3>(150'000).cwiseAbs() * 5;
-  const Eigen::VectorXd masses = random.masses(positions.cols());
-  const Grid<3> grid({.origin = {-1, -1, 0}, .spacing = {0.3, 0.2, 0.1}, .shape = {41, 42, 43}});
-  const KDEOptions options{.bandwidth = 0.35, .mirror = {.ground = 0}};
-  const CellListKDE<Quadweight> kde(options);
-
-  const Eigen::ArrayXd on_grid = kde.estimate(positions, masses, grid).values();
-  CHECK(error_of(kde.estimate(positions, masses, grid.nodes()).values(), on_grid) < 1e-12);
-  const auto some = Eigen::seq(0, grid.size() - 1, 397);
-  const Eigen::Matrix3Xd sample = grid.nodes()(Eigen::all, some);
-  CHECK(error_of(on_grid(some),
-                 DirectKDE<Quadweight>(options).estimate(positions, masses, sample).values()) <
-        1e-12);
+TEST_CASE("large clouds equal the direct sum, on grids that fit in cache and grids that do not") {
+  check_large_cloud(Grid<3>({{-1, -1, 0}, {0.3, 0.2, 0.1}, {41, 42, 43}}), 0.35);
+  check_large_cloud(Grid<3>({{-1, -1, 0}, {0.15, 0.1, 0.1}, {71, 72, 73}}), 0.25);
+  check_large_cloud(Grid<3>({{-1, -1, 0.2}, {0.02, 0.03, 1}, {600, 500, 1}}), 0.25);
+  check_large_cloud(Grid<2>({{-1, 0}, {0.01, 0.02}, {700, 500}}), 0.05);
+  check_large_cloud(Grid<1>({{0}, {3e-5}, {300'000}}), 1e-3);
 }

@@ -34,7 +34,7 @@ inline Estimate deviation(const Eigen::ArrayXd& sample) {
 /// Kolmogorov and Smirnov's distance from the unit normal, times the root of the sample's size. A
 /// true normal sample exceeds 1.95 once in a thousand.
 inline double distance_from_normal(Eigen::ArrayXd sample) {
-  std::sort(sample.begin(), sample.end());
+  std::sort(sample.data(), sample.data() + sample.size());
   const auto size = static_cast<double>(sample.size());
   double distance = 0;
   for (Eigen::Index i = 0; i < sample.size(); ++i) {

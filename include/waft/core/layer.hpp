@@ -26,7 +26,7 @@ struct Layer {
 
 namespace detail {
 
-inline const Layer& checked(const Layer& layer) {
+inline Layer checked(const Layer& layer) {
   if (!(layer.ground < layer.lid)) {
     fail("the ground is at ", layer.ground, " m and the lid at ", layer.lid,
          " m; the ground must be lower");

@@ -67,18 +67,22 @@ class BoxCounter : public detail::EstimatorBase<BoxCounter> {
     const detail::Point<double, D> side = size.cwiseQuotient(grid.spacing());
     const detail::Cell<D> strides =
         detail::Cell<D>::NullaryExpr([&](Eigen::Index axis) { return grid.stride(axis); });
-    return detail::sum_in_blocks(
-        cloud.size(), grid.size(), threads(), [&](Eigen::Index i, Eigen::ArrayXd& masses) {
-          for (const detail::Reflection& reflection : reflections) {
-            const auto image = reflection.image_of(cloud.positions().col(i));
-            const auto nodes = boxes_holding(image, reflection.sign < 0, side, grid);
-            if (!nodes.empty()) {
-              nodes.for_each([&](const detail::Cell<D>& node) {
-                masses[(node * strides).sum()] += cloud.masses()[i];
-              });
-            }
-          }
-        });
+    const auto count = [&](Eigen::Index i, const detail::Reflection& reflection, double* masses) {
+      const detail::Point<double, D> image = reflection.image_of(cloud.positions().col(i));
+      if (const auto nodes = boxes_holding<D>(image, reflection.sign < 0, side, grid);
+          !nodes.empty()) {
+        nodes.for_each(
+            [&](const auto& node) { masses[(node * strides).sum()] += cloud.masses()[i]; });
+      }
+    };
+    return detail::sum_in_shares(cloud.size(), std::max<Eigen::Index>(8192, grid.size()),
+                                 grid.size(), threads(), [&](detail::Range share, double* masses) {
+                                   for (const detail::Reflection& reflection : reflections) {
+                                     for (Eigen::Index i = share.begin; i < share.end; ++i) {
+                                       count(i, reflection, masses);
+                                     }
+                                   }
+                                 });
   }
 
   /// `side` is a box's size in units of the grid's spacing.

@@ -32,7 +32,7 @@ class CellListKDE : public detail::KernelEstimator<CellListKDE<Kernel, Index>, K
   [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
                                            const detail::ScaledKernel<Kernel, D>& scaled,
                                            const Grid<D>& grid) const {
-    return detail::spread(cloud, scaled, grid, this->threads());
+    return detail::Spreader(cloud, scaled, grid, this->threads()).values();
   }
 
   template <class Real, int D>

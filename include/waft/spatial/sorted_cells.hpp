@@ -21,7 +21,7 @@ class SortedCellSearch {
   SortedCellSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
       : cells_(points, reach, slices, threads), table_(cells_, points.cols()) {
     Slots keys(points.cols());
-    parallel_for_each({points.cols(), 16384}, threads, [&](Index i, Index /*block*/) {
+    parallel_for_each({points.cols(), 4096}, threads, [&](Index i, Index /*block*/) {
       keys[i] = static_cast<Slot>(table_.slot_of(cells_.cell_of(points.col(i))));
     });
     sorted_ = sort_by_key(keys, table_.size(), threads);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
+#include <cstddef>
 #include <exception>
 #include <mutex>
 #include <utility>
@@ -145,24 +147,23 @@ void parallel_for_ordered(Index tasks, [[maybe_unused]] int threads, const Work&
   error.rethrow();
 }
 
-/// An array of `size` sums, to which `add(item, sums)` adds each item. Each block of items has sums
-/// of its own, and is long enough to pay for them.
+/// An array of `size` sums, to which `add(range, sums)` adds ranges of items. Each share of at
+/// least `least` items has sums of its own. The shares number a power of two, to divide evenly
+/// among threads.
 template <class Add>
-Eigen::ArrayXd sum_in_blocks(Index items, Index size, int threads, const Add& add) {
-  const Blocks blocks{items, std::max<Index>(16384, size)};
-  Eigen::ArrayXd total = Eigen::ArrayXd::Zero(size);
-  std::vector<Eigen::ArrayXd> parts(team_size(threads, blocks.count()));
+Eigen::ArrayXd sum_in_shares(Index items, Index least, Index size, int threads, const Add& add) {
+  const auto shares =
+      static_cast<Index>(std::bit_floor<std::size_t>(std::clamp<Index>(items / least, 1, 256)));
+  Eigen::ArrayXd total(size);
+  std::vector<Eigen::ArrayXd> parts(team_size(threads, shares));
   parallel_for_ordered(
-      blocks.count(), threads,
-      [&](Index block, int worker) {
-        Eigen::ArrayXd& sums = block == 0 ? total : parts[worker].setZero(size);
-        const Range range = blocks[block];
-        for (Index item = range.begin; item < range.end; ++item) {
-          add(item, sums);
-        }
+      shares, threads,
+      [&](Index share, int worker) {
+        Eigen::ArrayXd& sums = (share == 0 ? total : parts[worker]).setZero(size);
+        add(Range{items * share / shares, items * (share + 1) / shares}, sums.data());
       },
-      [&](Index block, int worker) {
-        if (block > 0) {
+      [&](Index share, int worker) {
+        if (share > 0) {
           total += parts[worker];
         }
       });

@@ -33,6 +33,17 @@ using Masses = Eigen::Ref<const Eigen::Matrix<Real, Eigen::Dynamic, 1>>;
 template <class Real>
 using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
 
+/// What a `Ref` can be made from. Eigen 3.4.0 takes some slices for plain arrays and then fails to
+/// compile, so anything without storage becomes an expression that a `Ref` is sure to copy.
+template <class Derived>
+decltype(auto) borrowable(const Derived& values) {
+  if constexpr (requires { values.data(); }) {
+    return (values);
+  } else {
+    return values.unaryExpr([](typename Derived::Scalar value) { return value; });
+  }
+}
+
 /// A box with faces along the axes. It starts out empty.
 template <int D>
 struct Bounds {
@@ -59,7 +70,7 @@ struct Bounds {
 template <class Real, int D>
 Bounds<D> checked_bounds(const Points<Real, D>& points, std::string_view name, const Layer& layer,
                          int threads) {
-  const Blocks blocks{points.cols(), 16384};
+  const Blocks blocks{points.cols(), 4096};
   std::vector<Bounds<D>> parts(blocks.count());
   parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
     const Range range = blocks[block];

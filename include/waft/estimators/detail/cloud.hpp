@@ -42,8 +42,8 @@ class Cloud {
   template <class Positions, class Weights>
   Cloud(const Eigen::MatrixBase<Positions>& positions, const Eigen::DenseBase<Weights>& masses,
         const Layer& layer, int threads)
-      : positions_(with_rows<D>(positions, "positions")),
-        masses_(masses.derived().matrix().template cast<Real>()),
+      : positions_(borrowable(with_rows<D>(positions, "positions"))),
+        masses_(borrowable(masses.derived()).matrix().template cast<Real>()),
         layer_(layer) {
     if (masses_.size() != size()) {
       fail("there are ", size(), " positions and ", masses_.size(),
@@ -90,7 +90,7 @@ class Cloud {
 };
 
 template <int D>
-const Grid<D>& checked_receptors(const Grid<D>& grid, int /*threads*/) {
+Grid<D> checked_receptors(const Grid<D>& grid, int /*threads*/) {
   return grid;
 }
 
@@ -100,7 +100,7 @@ class Scattered : public Points<double, D> {
  public:
   template <class Derived>
   Scattered(const Eigen::MatrixBase<Derived>& receptors, int threads)
-      : Points<double, D>(with_rows<D>(receptors, "receptors").template cast<double>()),
+      : Points<double, D>(borrowable(with_rows<D>(receptors, "receptors")).template cast<double>()),
         bounds_(checked_bounds<double, D>(*this, "receptor", {}, threads)) {}
 
   Scattered(const Scattered&) = delete;

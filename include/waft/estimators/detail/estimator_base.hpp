@@ -34,7 +34,7 @@ class EstimatorBase {
     using Real = typename Positions::Scalar;
     constexpr int dimensions = shared_dimensions<Positions, Receptors>();
     const Cloud<Real, dimensions> cloud(positions, masses, mirror_, threads_);
-    const auto& targets = checked_receptors<dimensions>(receptors, threads_);
+    const auto targets = checked_receptors<dimensions>(receptors, threads_);
 
     auto [values, vertical_reach] = static_cast<const Derived&>(*this).sum(cloud, targets);
     if (mirror_.has_surface()) {

@@ -61,7 +61,7 @@ class SortedCloud {
   template <class Real, class Order>
   SortedCloud(const Cloud<Real, D>& cloud, const Order& order, int threads)
       : row_length_(cloud.size() + width<T>), rows_((D + 1) * row_length_) {
-    parallel_for_each({cloud.size(), 16384}, threads, [&](Index place, Index /*block*/) {
+    parallel_for_each({cloud.size(), 4096}, threads, [&](Index place, Index /*block*/) {
       const auto particle = static_cast<Index>(order[place]);
       for (int axis = 0; axis < D; ++axis) {
         row(axis)[place] = cloud.positions()(axis, particle);

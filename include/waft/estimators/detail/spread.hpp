@@ -3,157 +3,115 @@
 // Kernel sums on a grid: each particle adds to the nodes round it, so nothing is searched for.
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <span>
+#include <cstdlib>
+#include <iterator>
 #include <vector>
 
-#include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/parallel.hpp>
-#include <waft/core/detail/simd.hpp>
 #include <waft/estimators/detail/cloud.hpp>
+#include <waft/estimators/detail/stamper.hpp>
 #include <waft/estimators/detail/stamps.hpp>
 #include <waft/estimators/detail/window.hpp>
 #include <waft/kernels/detail/scaled_kernel.hpp>
 
 namespace waft::detail {
 
-/// Adds stamps to the planes of a window.
-template <class Kernel>
-class Stamper {
-  using T = Batch<double>;
-
+/// Shares the work among threads in one of two ways. The choice does not depend on their number,
+/// and in both every node sums its terms in one fixed order.
+template <class Real, int D, class Kernel>
+class Spreader {
  public:
-  template <int D>
-  Stamper(const Window<D>& window, const ScaledKernel<Kernel, D>& kernel)
-      : shape_(kernel.shape),
-        row_length_(window.row_length()),
-        plane_span_(window.planes().span),
-        row_span_(window.rows().span),
-        vector_span_(window.vector_span()) {
-    for (int role = 0; role < 3; ++role) {
-      if (const int axis = window.axes()[role].axis; axis >= 0) {
-        step_[role] = window.grid().spacing()[axis] / kernel.bandwidth[axis];
-      }
-    }
-  }
+  Spreader(const Cloud<Real, D>& cloud, const ScaledKernel<Kernel, D>& kernel, const Grid<D>& grid,
+           int threads)
+      : cloud_(cloud),
+        kernel_(kernel),
+        reflections_(cloud.reflections(kernel.reach[D - 1])),
+        window_(grid, cloud.reached(kernel.reach), kernel.reach),
+        stamper_(window_, kernel),
+        threads_(threads) {}
 
-  /// Adds the stamps that reach plane number `plane` to its `sums`.
-  void add(const Stamps& stamps, Index plane, double* sums) const {
-    const Range firsts = stamps.first_planes();
-    const Index end = std::min(plane + 1, firsts.end);
-    for (Index first = std::max(plane + 1 - plane_span_, firsts.begin); first < end; ++first) {
-      const double shift = static_cast<double>(plane - first) * step_[0];
-      if (vector_span_ == width<T> && row_span_ <= 6) {
-        add_narrow(*this, stamps.starting_in(first), shift, sums);
-      } else {
-        add_wide(*this, stamps.starting_in(first), shift, sums);
-      }
-    }
+  [[nodiscard]] Values<double> values() const {
+    constexpr Index cached_nodes = 1 << 18;
+    const Values<double> sums = window_.size() <= cached_nodes ? by_particles() : by_planes();
+    return window_.unpack(sums.data(), kernel_.height, threads_);
   }
 
  private:
-  // These take a copy of the stamper, which the stores to `sums` cannot alias.
-
-  /// Every stamp does the same work, so no branch is ever mispredicted.
-  [[gnu::flatten, gnu::noinline]] static void add_narrow(const Stamper self,
-                                                         std::span<const Stamp> stamps,
-                                                         double shift, double* sums) {
-    const T columns = lane_numbers<T>() * T(self.step_[2]);
-    for (const Stamp& stamp : stamps) {
-      const T across = T(stamp.offset[0]) + T(shift);
-      const T along = T(stamp.offset[2]) + columns;
-      self.add_rows(along * along + across * across, stamp.offset[1], self.row_span_, stamp.mass,
-                    sums + stamp.start);
-    }
+  /// Each share of the particles has a window of its own, and is long enough to pay for it.
+  [[nodiscard]] Values<double> by_particles() const {
+    const Index span = window_.planes().span;
+    const Index nodes_each = span * window_.rows().span * window_.vector_span();
+    const Index least = std::max<Index>(16 * window_.size(), 1 << 19) / nodes_each + 1;
+    return sum_in_shares(
+        cloud_.size(), least, window_.size(), threads_, [&](Range share, double* sums) {
+          const Blocks blocks{share.size(), 256};
+          Stamps stamps(blocks.size);
+          for (Index block = 0; block < blocks.count(); ++block) {
+            const Range range{share.begin + blocks[block].begin, share.begin + blocks[block].end};
+            for (const Reflection& reflection : reflections_) {
+              stamps.make(cloud_, range, reflection, window_, kernel_.bandwidth);
+              stamper_.add(stamps, {0, stamps.size()}, {0, span}, sums);
+            }
+          }
+        });
   }
 
-  /// Skips the rows that lie outside the kernel's circle in this plane.
-  [[gnu::flatten, gnu::noinline]] static void add_wide(const Stamper self,
-                                                       std::span<const Stamp> stamps, double shift,
-                                                       double* sums) {
-    const T columns = lane_numbers<T>() * T(self.step_[2]);
-    const double edge = self.shape_.support() * self.shape_.support();
-    const double rows_per_bandwidth = 1 / self.step_[1];
-    const auto rows_before = [&](double offset) {
-      const double rows = std::ceil(offset * rows_per_bandwidth);
-      return static_cast<Index>(std::clamp(rows, 0.0, static_cast<double>(self.row_span_)));
-    };
+  /// Works in rounds, each long enough to be worth one sweep through the window. First the threads
+  /// stamp and sort some blocks of particles; then each takes a plane, and adds the blocks in
+  /// order.
+  [[nodiscard]] Values<double> by_planes() const {
+    const Index planes = window_.planes().nodes;
+    const Index plane_size = window_.plane_size();
+    Values<double> sums(window_.size());
+    parallel_for(planes, threads_, [&](Index plane, int /*worker*/) {
+      sums.segment(plane * plane_size, plane_size).setZero();
+    });
 
-    for (const Stamp& stamp : stamps) {
-      const double across = stamp.offset[0] + shift;
-      const double radius = std::sqrt(std::max(edge - across * across, 0.0));
-      const Index first = rows_before(-radius - stamp.offset[1]);
-      const Index rows = rows_before(radius - stamp.offset[1]) - first;
-      const double row_offset = stamp.offset[1] + static_cast<double>(first) * self.step_[1];
-      for (Index column = 0; column < self.vector_span_; column += width<T>) {
-        const T along = T(stamp.offset[2] + static_cast<double>(column) * self.step_[2]) + columns;
-        self.add_rows(along * along + T(across * across), row_offset, rows, stamp.mass,
-                      sums + stamp.start + first * self.row_length_ + column);
+    const Blocks blocks{cloud_.size(), std::min(std::max<Index>(4096, planes), cloud_.size())};
+    const Index jobs = blocks.count() * std::ssize(reflections_);
+    const int team = team_size(threads_, jobs);
+    const Blocks rounds{jobs, std::max<Index>(8 * team, window_.size() / (8 * blocks.size))};
+    std::vector<Stamps> unsorted = stamp_blocks(team, blocks.size);
+    std::vector<Stamps> sorted = stamp_blocks(std::min(jobs, rounds.size), blocks.size);
+
+    for (Index round = 0; round < rounds.count(); ++round) {
+      const Range range = rounds[round];
+      parallel_for(range.size(), team, [&](Index slot, int worker) {
+        const auto job = std::div(range.begin + slot, std::ssize(reflections_));
+        unsorted[worker].make(cloud_, blocks[job.quot], reflections_[job.rem], window_,
+                              kernel_.bandwidth);
+        sorted[slot].sort_from(unsorted[worker], planes, plane_size);
+      });
+      parallel_for(planes, threads_, [&](Index plane, int /*worker*/) {
+        for (Index slot = 0; slot < range.size(); ++slot) {
+          add_to_plane(sorted[slot], plane, sums.data());
+        }
+      });
+    }
+    return sums;
+  }
+
+  void add_to_plane(const Stamps& stamps, Index plane, double* sums) const {
+    for (Index depth = 0; depth < std::min(window_.planes().span, plane + 1); ++depth) {
+      if (const Range range = stamps.starting_in(plane - depth); range.size() > 0) {
+        stamper_.add(stamps, range, {depth, depth + 1}, sums);
       }
     }
   }
 
-  /// Adds one vector to each of several rows. `rest` is s² from the other two axes.
-  void add_rows(const T& rest, double first_offset, Index rows, double mass, double* sums) const {
-    T offset(first_offset);
-    for (Index row = 0; row < rows; ++row, sums += row_length_, offset += T(step_[1])) {
-      store_lanes(sums, load<T>(sums) + T(mass) * shape_(offset * offset + rest));
-    }
+  static std::vector<Stamps> stamp_blocks(Index count, Index capacity) {
+    std::vector<Stamps> blocks;
+    blocks.reserve(count);
+    std::generate_n(std::back_inserter(blocks), count, [capacity] { return Stamps(capacity); });
+    return blocks;
   }
 
-  Shape<Kernel> shape_;
-  std::array<double, 3> step_{1, 1, 1};  ///< from node to node, in bandwidths
-  Index row_length_;
-  Index plane_span_;
-  Index row_span_;
-  Index vector_span_;
+  const Cloud<Real, D>& cloud_;
+  const ScaledKernel<Kernel, D>& kernel_;
+  std::vector<Reflection> reflections_;
+  Window<D> window_;
+  Stamper<Kernel> stamper_;
+  int threads_;
 };
-
-/// Works in rounds. First the threads turn some blocks of particles into stamps; then each takes a
-/// plane, and adds the blocks to it in order. So every node sums its terms in one fixed order.
-template <class Real, int D, class Kernel>
-Values<double> spread(const Cloud<Real, D>& cloud, const ScaledKernel<Kernel, D>& kernel,
-                      const Grid<D>& grid, int threads) {
-  const std::vector<Reflection> reflections = cloud.reflections(kernel.reach[D - 1]);
-  const Window<D> window(grid, cloud.reached(kernel.reach), kernel.reach);
-  const Stamper<Kernel> stamper(window, kernel);
-  const Index planes = window.planes().nodes;
-
-  const Buffer<double> sums(window.size());
-  parallel_for(planes, threads, [&](Index plane, int /*worker*/) {
-    std::fill_n(&sums[plane * window.plane_size()], window.plane_size(), 0.0);
-  });
-
-  // A round is long enough to be worth one sweep through the window.
-  const Blocks blocks{cloud.size(), std::max<Index>(2048, planes)};
-  const Index jobs = blocks.count() * std::ssize(reflections);
-  const int team = team_size(threads, jobs);
-  const Blocks rounds{jobs, std::max<Index>(8 * team, window.size() / (8 * blocks.size))};
-
-  const Index capacity = std::min(blocks.size, cloud.size());
-  const Buffer<Stamp> storage(std::min(jobs, rounds.size) * capacity);
-  std::vector<Stamps> stamps(std::min(jobs, rounds.size));
-  std::vector<StampMaker<D>> makers;
-  makers.reserve(team);
-  for (int worker = 0; worker < team; ++worker) {
-    makers.emplace_back(window, kernel.bandwidth, kernel.reach, capacity);
-  }
-
-  for (Index round = 0; round < rounds.count(); ++round) {
-    const Range range = rounds[round];
-    parallel_for(range.size(), team, [&](Index slot, int worker) {
-      const auto [block, image] = std::div(range.begin + slot, std::ssize(reflections));
-      makers[worker].make(cloud, blocks[block], reflections[image], &storage[slot * capacity],
-                          stamps[slot]);
-    });
-    parallel_for(planes, threads, [&](Index plane, int /*worker*/) {
-      for (Index slot = 0; slot < range.size(); ++slot) {
-        stamper.add(stamps[slot], plane, &sums[plane * window.plane_size()]);
-      }
-    });
-  }
-  return window.unpack(sums.data(), kernel.height, threads);
-}
 
 }  // namespace waft::detail

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/simd.hpp>
@@ -31,13 +30,20 @@ class Window {
  public:
   /// `reached` holds every place that a particle adds to.
   Window(const Grid<D>& grid, const Bounds<D>& reached, const Point<double, D>& reach)
-      : grid_(grid), axes_(arranged(grid, reached, reach)) {}
+      : grid_(grid), reach_(reach), axes_(arranged(grid, reached, reach)) {}
 
   [[nodiscard]] const WindowAxis& planes() const { return axes_[0]; }
   [[nodiscard]] const WindowAxis& rows() const { return axes_[1]; }
   [[nodiscard]] const WindowAxis& columns() const { return axes_[2]; }
   [[nodiscard]] const std::array<WindowAxis, 3>& axes() const { return axes_; }
   [[nodiscard]] const Grid<D>& grid() const { return grid_; }
+
+  [[nodiscard]] const Point<double, D>& reach() const { return reach_; }
+
+  /// Where a particle reaches the grid from, measured from its origin.
+  [[nodiscard]] Bounds<D> catchment() const {
+    return {-reach_, node_offset(grid_, grid_.size() - 1) + reach_};
+  }
 
   /// The columns that one particle's vectors cover.
   [[nodiscard]] Index vector_span() const { return divide_up(columns().span, lanes) * lanes; }
@@ -46,15 +52,24 @@ class Window {
   [[nodiscard]] Index plane_size() const { return rows().nodes * row_length(); }
   [[nodiscard]] Index size() const { return planes().nodes * plane_size(); }
 
+  /// A `role` is 0 for planes, 1 for rows and 2 for columns.
+  [[nodiscard]] Index stride(int role) const {
+    return std::array<Index, 3>{plane_size(), row_length(), 1}[role];
+  }
+
+  /// The last plane, row or column that a particle's box can begin at.
+  [[nodiscard]] Index last_start(int role) const {
+    return role == 2 ? row_length() - vector_span() : axes_[role].nodes - axes_[role].span;
+  }
+
   /// `factor` times the window's `sums`, in the grid's own order and with zeros round them.
   [[nodiscard]] Values<double> unpack(const double* sums, double factor, int threads) const {
-    const std::array<Index, 3> window_strides{plane_size(), row_length(), 1};
     std::array<WindowAxis, 3> along{};
-    std::array<Index, 3> stride{};
+    std::array<Index, 3> step{};
     for (int role = 0; role < 3; ++role) {
       if (const int axis = axes_[role].axis; axis >= 0) {
         along[axis] = axes_[role];
-        stride[axis] = window_strides[role];
+        step[axis] = stride(role);
       }
     }
 
@@ -69,10 +84,10 @@ class Window {
         const Index j = line % level_lines - along[1].first;
         const Index k = line / level_lines - along[2].first;
         if (0 <= j && j < along[1].nodes && 0 <= k && k < along[2].nodes) {
-          const double* from = sums + j * stride[1] + k * stride[2];
+          const double* from = sums + j * step[1] + k * step[2];
           double* to = values.data() + line * line_length + along[0].first;
           for (Index i = 0; i < along[0].nodes; ++i) {
-            to[i] = factor * from[i * stride[0]];
+            to[i] = factor * from[i * step[0]];
           }
         }
       }
@@ -109,6 +124,7 @@ class Window {
   }
 
   Grid<D> grid_;
+  Point<double, D> reach_;
   std::array<WindowAxis, 3> axes_;
 };
 

@@ -26,15 +26,14 @@ struct CellBox {
   /// Calls `visit(cell)` with the first cell of each row along the first axis.
   template <class Visit>
   void for_each_row(const Visit& visit) const {
-    Cell<D> cell = low;
     if constexpr (D == 1) {
-      visit(cell);
+      visit(low);
     } else if constexpr (D == 2) {
-      for (; cell[1] <= high[1]; ++cell[1]) {
+      for (Cell<D> cell = low; cell[1] <= high[1]; ++cell[1]) {
         visit(cell);
       }
     } else {
-      for (; cell[2] <= high[2]; ++cell[2]) {
+      for (Cell<D> cell = low; cell[2] <= high[2]; ++cell[2]) {
         for (cell[1] = low[1]; cell[1] <= high[1]; ++cell[1]) {
           visit(cell);
         }

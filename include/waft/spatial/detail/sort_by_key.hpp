@@ -54,8 +54,8 @@ inline SortedKeys sort_by_key(const Slots& keys, Index key_count, int threads) {
     Slot key;
     Slot number;
   };
-  const Blocks blocks{keys.size(), std::max<Index>(16384, keys.size() / 256)};
-  const auto keys_per_pile = std::max<Index>(16384, key_count / 512);
+  const Blocks blocks{keys.size(), std::max<Index>(4096, keys.size() / 256)};
+  const auto keys_per_pile = std::max(std::min<Index>(16384, key_count / 16 + 1), key_count / 512);
   const int shift = std::bit_width(static_cast<std::uint64_t>(keys_per_pile - 1));
   const Blocks piles{key_count, Index{1} << shift};
 

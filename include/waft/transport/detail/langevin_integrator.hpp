@@ -43,7 +43,7 @@ class LangevinIntegrator {
         layer_(layer_of(drift_)),
         steps_per_scale_(1 / step_fraction),
         least_step_rate_(std::max(1 / max_step, 1e-30)) {
-    if (!(step_fraction > 0 && step_fraction <= 0.5)) {
+    if (!is_finite(step_fraction) || step_fraction <= 0 || step_fraction > 0.5) {
       fail("step_fraction is ", step_fraction, "; it must be above 0 and at most 0.5");
     }
     require_positive_limit("max_step", max_step);
