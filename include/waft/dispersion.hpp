@@ -10,8 +10,10 @@
 #include <waft/core/particles.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/detail/emit.hpp>
+#include <waft/detail/plume_pilot.hpp>
 #include <waft/detail/steady_plume.hpp>
 #include <waft/estimators/concepts.hpp>
+#include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/transport/concepts.hpp>
@@ -27,7 +29,13 @@ struct DispersionOptions {
       true;  ///< whether the estimator mirrors at the surfaces that particles reflect from
 };
 
+struct FieldOptions {
+  bool standard_errors = false;
+};
+
 struct SteadyOptions {
+  bool standard_errors = false;
+
   /// A particle that is still near the receptors after this many steps stops the run.
   std::uint32_t max_steps = 10'000'000;
   Progress progress = {};
@@ -109,14 +117,16 @@ class Dispersion {
 
   /// The mean concentration now, in kg/m³.
   template <class Receptors>
-  [[nodiscard]] auto concentration(const Receptors& receptors) const {
-    return present_field<3>(receptors);
+  [[nodiscard]] auto concentration(const Receptors& receptors,
+                                   const FieldOptions& options = {}) const {
+    return present_field<3>(receptors, options);
   }
 
   /// The mean concentration now, integrated over y, in kg/m². Receptors are (x, z).
   template <class Receptors>
-  [[nodiscard]] auto crosswind_integrated(const Receptors& receptors) const {
-    return present_field<2>(receptors);
+  [[nodiscard]] auto crosswind_integrated(const Receptors& receptors,
+                                          const FieldOptions& options = {}) const {
+    return present_field<2>(receptors, options);
   }
 
   /// The mean concentration round a source that has always been on, in air that does not change
@@ -152,26 +162,27 @@ class Dispersion {
   }
 
   template <int D, class Receptors>
-  [[nodiscard]] auto present_field(const Receptors& receptors) const {
+  [[nodiscard]] auto present_field(const Receptors& receptors, const FieldOptions& options) const {
+    const auto estimator = hosted<D, Receptors>(options_.threads);
+    const auto positions = detail::project<D>(particles_.positions());
+    if (options.standard_errors) {
+      return detail::field_with_errors<Real, D>(estimator, positions, particles_.masses(),
+                                                receptors);
+    }
     return detail::field_on<Real>(
-        receptors, hosted<D, Receptors>(options_.threads)
-                       .template values<Real, D>(detail::project<D>(particles_.positions()),
-                                                 particles_.masses(), receptors));
+        receptors, estimator.template values<Real, D>(positions, particles_.masses(), receptors));
   }
 
   template <int D, class Source, class Receptors>
   [[nodiscard]] auto steady_field(const Source& source, const Receptors& receptors,
                                   const SteadyOptions& options) const {
-    const Eigen::Index count = detail::checked_count(source);
-    detail::require_non_negative("the source's rate", source.rate);
-    const detail::PlumeFlight<Model, Source, Real, D> flights(
-        model_, source, options_.seed, std::min(options.max_steps, detail::most_steps));
-    // The threads share out the particles, so each runs the estimator alone.
-    Eigen::ArrayXd values =
-        detail::residence_field<D>(flights, count, layer_, hosted<D, Receptors>(1), receptors,
-                                   options_.threads, options.progress);
-    values *= source.rate / static_cast<double>(count);
-    return detail::field_on<Real>(receptors, std::move(values));
+    const detail::PlumeFlight<Model, Source, Real, D> flights(model_, source, options_.seed,
+                                                              options.max_steps);
+    const auto estimator = detail::fitted_to_plume<D>(hosted<D, Receptors>(options_.threads),
+                                                      flights, receptors, options_.threads);
+    auto [values, errors] = detail::plume_field<D>(
+        flights, estimator, receptors, options.standard_errors, options_.threads, options.progress);
+    return detail::field_on<Real>(receptors, std::move(values), std::move(errors));
   }
 
   Model model_;

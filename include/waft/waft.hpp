@@ -6,13 +6,21 @@
 #include <waft/core/detail/xsimd.hpp>
 // The rest is in alphabetical order.
 #include <waft/dispersion.hpp>
+#include <waft/estimators/adaptive_kde.hpp>
+#include <waft/estimators/binned_kde.hpp>
 #include <waft/estimators/box_counter.hpp>
 #include <waft/estimators/cell_list_kde.hpp>
 #include <waft/estimators/direct_kde.hpp>
+#include <waft/estimators/standard_errors.hpp>
 #include <waft/kernels/beta_spline.hpp>
 #include <waft/kernels/polyweight.hpp>
+#include <waft/kernels/tabulated.hpp>
+#include <waft/kernels/truncated_gaussian.hpp>
 #include <waft/sources/continuous_source.hpp>
 #include <waft/sources/puff.hpp>
+#include <waft/spatial/kd_tree.hpp>
+#include <waft/spatial/linked_cells.hpp>
+#include <waft/spatial/spatial_hash.hpp>
 #include <waft/transport/advance.hpp>
 #include <waft/transport/euler.hpp>
 #include <waft/transport/splitting.hpp>

@@ -10,6 +10,10 @@
 #include <waft/estimators/direct_kde.hpp>
 #include <waft/kernels/beta_spline.hpp>
 #include <waft/kernels/polyweight.hpp>
+#include <waft/kernels/tabulated.hpp>
+#include <waft/spatial/kd_tree.hpp>
+#include <waft/spatial/linked_cells.hpp>
+#include <waft/spatial/spatial_hash.hpp>
 
 #include "support/cases.hpp"
 #include "support/fields.hpp"
@@ -81,14 +85,15 @@ TEST_CASE("the direct sum is eq. 25") {
         doctest::Approx(3 * kernel(1.25 + 0.0625) + 3 * kernel(1.25 + 0.5625)).epsilon(1e-14));
 }
 
-TEST_CASE_TEMPLATE("equals the direct sum with any index", Index, SortedCells, support::NoIndex) {
+TEST_CASE_TEMPLATE("equals the direct sum with any index", Index, LinkedCells, SortedCells,
+                   SpatialHash, KdTree, support::NoIndex) {
   check_against_direct<1, CellListKDE<Quadweight, Index>>(200);
   check_against_direct<2, CellListKDE<Quadweight, Index>>(200);
   check_against_direct<3, CellListKDE<Quadweight, Index>>(200);
 }
 
 TEST_CASE_TEMPLATE("equals the direct sum with any kernel", Kernel, Epanechnikov, BetaSpline,
-                   support::Cone) {
+                   support::Cone, Tabulated<BetaSpline>) {
   check_against_direct<3, CellListKDE<Kernel>>(100);
 }
 

@@ -8,6 +8,8 @@
 #include <waft/kernels/detail/scaled_kernel.hpp>
 #include <waft/kernels/polyweight.hpp>
 #include <waft/kernels/properties.hpp>
+#include <waft/kernels/tabulated.hpp>
+#include <waft/kernels/truncated_gaussian.hpp>
 
 #include "support/errors.hpp"
 #include "support/user_types.hpp"
@@ -82,6 +84,10 @@ TEST_CASE("kernels integrate to 1, vanish outside their support, and run on vect
   check_kernel(BetaSpline());
   check_kernel(support::Cone());
   check_kernel(Hemisphere());
+  check_kernel(TruncatedGaussian());
+  check_kernel(TruncatedGaussian(1.5));
+  check_kernel(Tabulated(Hemisphere()));
+  check_kernel(Tabulated(TruncatedGaussian(2), 5));
 }
 
 TEST_CASE("the constants are the papers'") {
@@ -101,8 +107,26 @@ TEST_CASE("the constants are the papers'") {
   CHECK(BetaSpline().shape(2.25) == Approx(0.25 * 0.125));
 }
 
+TEST_CASE("a truncated Gaussian is scaled up by the mass that was cut off") {
+  CHECK(kernel_normalisation(TruncatedGaussian(2), 1) ==
+        Approx(1 / (std::sqrt(2 * pi) * std::erf(std::sqrt(2)))).epsilon(1e-12));
+  CHECK(kernel_normalisation(TruncatedGaussian(2), 2) ==
+        Approx(1 / (2 * pi * (1 - std::exp(-2)))).epsilon(1e-12));
+}
+
+TEST_CASE("a table is within the error of linear interpolation") {
+  // That is an eighth of the squared step times the second derivative in s², which is at most 12.
+  const Tabulated<Quadweight> table;
+  for (int n = 0; n < 5000; ++n) {
+    REQUIRE(std::abs(table.shape(n / 5000.0) - Quadweight().shape(n / 5000.0)) <=
+            1.5 / (1024 * 1024));
+  }
+}
+
 TEST_CASE("a bad kernel is refused, with the cause") {
   CHECK_REFUSED("exponent is -1", PowerKernel(-1));
   CHECK_REFUSED("the integral of the kernel's shape is -", kernel_normalisation(Negative(), 3));
+  CHECK_REFUSED("cutoff is 0", TruncatedGaussian(0));
+  CHECK_REFUSED("0 intervals", Tabulated(Quadweight(), 0));
   CHECK_REFUSED("dimensions is 4", kernel_normalisation(Quadweight(), 4));
 }

@@ -15,12 +15,6 @@ struct Cone {
   [[nodiscard]] static double shape(double s_squared) { return 1 - std::sqrt(s_squared); }
 };
 
-/// Hides a kernel's vector path.
-template <class Kernel>
-struct ScalarKernel : Kernel {
-  [[nodiscard]] double shape(double s_squared) const { return Kernel::shape(s_squared); }
-};
-
 /// Hides a drift's vector path.
 template <class Drift>
 struct ScalarDrift {

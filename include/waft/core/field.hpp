@@ -17,21 +17,44 @@ class Field {
  public:
   using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
 
-  explicit Field(Values values) : values_(std::move(values)) {}
+  explicit Field(Values values, Values standard_errors = {})
+      : values_(std::move(values)), standard_errors_(std::move(standard_errors)) {
+    if (standard_errors_.size() != 0 && !has_standard_errors()) {
+      detail::fail("there are ", values_.size(), " values and ", standard_errors_.size(),
+                   " standard errors; each value needs one");
+    }
+  }
 
   [[nodiscard]] const Values& values() const& { return values_; }
   [[nodiscard]] Values values() && { return std::move(values_); }
 
+  [[nodiscard]] bool has_standard_errors() const {
+    return standard_errors_.size() == values_.size();
+  }
+
+  /// The sampling error of each value. It leaves out the bias of smoothing, and the model's own
+  /// error.
+  [[nodiscard]] const Values& standard_errors() const& {
+    if (!has_standard_errors()) {
+      detail::fail(
+          "this field has no standard errors; ask for them with {.standard_errors = true}");
+    }
+    return standard_errors_;
+  }
+  [[nodiscard]] Values standard_errors() && { return std::as_const(*this).standard_errors(); }
+
  private:
   Values values_;
+  Values standard_errors_;
 };
 
 /// A field whose receptors are the nodes of a grid.
 template <int D, std::floating_point Real = double>
 class GridField : public Field<Real> {
  public:
-  GridField(const Grid<D>& grid, typename Field<Real>::Values values)
-      : Field<Real>(std::move(values)), grid_(grid) {
+  GridField(const Grid<D>& grid, typename Field<Real>::Values values,
+            typename Field<Real>::Values standard_errors = {})
+      : Field<Real>(std::move(values), std::move(standard_errors)), grid_(grid) {
     if (this->values().size() != grid.size()) {
       detail::fail("a grid of ", grid.size(), " nodes was given ", this->values().size(),
                    " values; it needs one for each node");

@@ -19,7 +19,11 @@ auto project(const Eigen::MatrixBase<Derived>& points) {
   if constexpr (D == 3) {
     return points.derived();
   } else {
-    return points(Eigen::seqN(0, Eigen::fix<2>, Eigen::fix<2>), Eigen::seqN(0, points.cols()));
+    Eigen::Matrix<typename Derived::Scalar, 2, Derived::ColsAtCompileTime> flat;
+    flat.resize(2, points.cols());
+    flat.row(0) = points.row(0);
+    flat.row(1) = points.row(2);
+    return flat;
   }
 }
 

@@ -3,90 +3,18 @@
 // The time-averaged field of a continuous source (Shao and Yee 2004, eqs. 25 and 26).
 
 #include <algorithm>
-#include <atomic>
-#include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include <waft/core/detail/parallel.hpp>
-#include <waft/detail/emit.hpp>
 #include <waft/detail/path_sampler.hpp>
-#include <waft/estimators/detail/cloud.hpp>
+#include <waft/detail/plume_flight.hpp>
+#include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
-#include <waft/transport/detail/flight.hpp>
+#include <waft/estimators/detail/receptors.hpp>
 
 namespace waft::detail {
-
-/// Follows the particles of a steady source until they have left the receptors behind for good.
-template <class Model, class Source, class Real, int D>
-class PlumeFlight {
- public:
-  PlumeFlight(const Model& model, const Source& source, std::uint64_t seed, std::uint32_t max_steps)
-      : model_(model),
-        source_(source),
-        layer_(layer_of(model)),
-        seed_(seed),
-        max_steps_(max_steps) {}
-
-  [[nodiscard]] ParticleStore<Real> emit(Range range) const {
-    ParticleStore<Real> block(Model::state_size, range.size());
-    for (Index i = 0; i < range.size(); ++i) {
-      block.ids[i] = range.begin + i;
-      const Emission emission =
-          emission_of<Real>(source_, range.begin + i, block.ids[i], seed_, layer_);
-      block.position_columns().col(i) = emission.position.template cast<Real>();
-    }
-    return block;
-  }
-
-  /// Calls `observe(from, to, duration)` for every step of the particles in `range`.
-  ///
-  /// Turbulence can carry a particle back against the wind. So the particles are taken to the edge
-  /// of a circle round the source and the `region`, and then to ever larger ones, until a stage
-  /// adds less than a thousandth to their time inside the first.
-  template <class Observe>
-  void fly(Range range, const Bounds<D>& region, const Observe& observe) const {
-    ParticleStore<Real> block = emit(range);
-    const PointMatrix<double, D> starts =
-        project<D>(block.position_columns()).template cast<double>();
-    const Bounds<D> all = region.joined({starts.rowwise().minCoeff(), starts.rowwise().maxCoeff()});
-    const Point<double, D> centre = (all.low + all.high) / 2;
-    const double radius = std::max((all.high - centre).template head<D - 1>().norm(), 1.0);
-
-    const auto distance_squared = [&]<Number T>(const Vec3<T>& point) {
-      const T x = (point.x - T(centre[0])) * T(1 / radius);
-      const T y = D == 3 ? (point.y - T(centre[1])) * T(1 / radius) : T(0.0);
-      return x * x + y * y;
-    };
-    using T = NumberFor<Model, Real>;
-    Flight<Model, Real> flight(model_, arrays_of(block, block.size()), seed_, max_steps_);
-    double total = 0;
-    for (double limit = 1.5;; limit *= 2) {
-      T inside(0.0);
-      flight.run(
-          {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
-          [&](const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
-            observe(from, to, duration);
-            inside += math::select(distance_squared(from) <= T(1.0), duration, 0.0);
-            return distance_squared(to) > T(limit * limit);
-          });
-      const double added = sum_lanes(inside);
-      total += added;
-      if (limit > 1.5 && added <= 1e-3 * total) {
-        return;
-      }
-    }
-  }
-
- private:
-  static constexpr double forever = 1e30;
-
-  const Model& model_;
-  const Source& source_;
-  Layer layer_;
-  std::uint64_t seed_;
-  std::uint32_t max_steps_;
-};
 
 /// Where and how finely an estimator with this reach needs samples.
 template <int D>
@@ -102,19 +30,24 @@ Sampling<D> sampling_for(const Bounds<D>& receptors, const PerAxis& reach, const
   return {region, 3 * lengths.cwiseInverse(), layer};
 }
 
-/// The sum, over all particles, of the estimator applied to their residence times.
+/// The concentration, and its standard errors if they are wanted: the estimator applied to the
+/// particles' residence times, times each one's share of the rate.
 template <int D, class Flights, class Estimator, class Receptors>
-Values<double> residence_field(const Flights& flights, Index particles, const Layer& layer,
-                               const HostedEstimator<Estimator>& estimator,
-                               const Receptors& receptors, int threads, const Progress& progress) {
+std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
+                                                      const HostedEstimator<Estimator>& estimator,
+                                                      const Receptors& receptors, bool with_errors,
+                                                      int threads, const Progress& progress) {
   const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, threads));
   const Index size = count_of(receptors);
   const PerAxis reach = estimator.reach(receptors);
-  const Sampling<D> sampling = sampling_for(bounds, reach, layer);
+  const Sampling<D> sampling = sampling_for(bounds, reach, flights.layer());
   const Bounds<D>& region = reach.given() ? sampling.region : bounds;
 
-  // The blocks do not depend on the threads, and are added in order.
-  const Blocks blocks{particles, std::min<Index>(divide_up(particles, 32), 2048)};
+  // The blocks do not depend on the threads, and are added in order. Each is a group for the
+  // errors.
+  const Index particles = flights.particles();
+  const Blocks blocks{particles, std::clamp<Index>(particles / error_groups, 1, 2048)};
+  GroupScatter scatter(with_errors ? size : 0);
   Values<double> total = Values<double>::Zero(size);
   std::vector<Values<double>> parts(team_size(threads, blocks.count()));
   parallel_for_ordered(
@@ -126,17 +59,22 @@ Values<double> residence_field(const Flights& flights, Index particles, const La
                               part +=
                                   estimator.template values<double, D>(points, seconds, receptors);
                             });
-        flights.fly(blocks[block], region, [&](const auto&... step) { sampler.add(step...); });
+        flights.fly(flights.emit(blocks[block]), region,
+                    [&](const auto&... step) { sampler.add(step...); });
         sampler.flush();
       },
       [&](Index block, int worker) {
         total += parts[worker];
+        if (with_errors) {
+          scatter.add(parts[worker], blocks[block].size());
+        }
         if (worker == 0 && block + 1 < blocks.count()) {
           report(progress, block + 1, blocks.count());
         }
       });
   report(progress, 1, 1);
-  return total;
+  const double share = flights.rate() / static_cast<double>(particles);
+  return {share * total, share * scatter.standard_errors()};
 }
 
 }  // namespace waft::detail

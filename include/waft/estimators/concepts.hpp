@@ -17,6 +17,10 @@ namespace waft {
 ///   - `reach(receptors)`, the `PerAxis` distance beyond which a particle adds nothing. It lets a
 ///   steady plume
 ///     sample only near the receptors, and finely enough.
+///   - `fitted(positions, masses, population)`, a copy whose smoothing is settled from particles
+///   that
+///     are a fair sample of `population`. An estimator that chooses its smoothing needs it for
+///     steady plumes and standard errors, which add up the fields of separate batches.
 template <class E, class Real = double, int D = 3>
 concept ConcentrationEstimator =
     requires(const E& estimator, const Eigen::Matrix<Real, D, Eigen::Dynamic>& positions,

@@ -32,11 +32,12 @@ class DirectKDE : public detail::KernelEstimator<DirectKDE<Kernel>, Kernel> {
                                            const Receptors& receptors) const {
     using Point = detail::Point<double, D>;
     const auto reflections = cloud.reflections(scaled.reach[D - 1]);
+    const Point origin = detail::origin_of(receptors);
     const Point per_metre = scaled.bandwidth.cwiseInverse();
 
     Eigen::ArrayXd values(detail::count_of(receptors));
     detail::parallel_for_each({values.size(), 16}, this->threads(), [&](auto r, auto /*block*/) {
-      const auto [origin, offset] = split(receptors, r);
+      const Point offset = detail::offset_of(receptors, r);
       double sum = 0;
       for (const detail::Reflection& reflection : reflections) {
         for (Eigen::Index i = 0; i < cloud.size(); ++i) {
@@ -47,19 +48,6 @@ class DirectKDE : public detail::KernelEstimator<DirectKDE<Kernel>, Kernel> {
       values[r] = scaled.height * sum;
     });
     return values;
-  }
-
-  // A receptor is an origin and an offset, because their sum would round in map coordinates.
-
-  template <int D>
-  static auto split(const Grid<D>& grid, Eigen::Index node) {
-    return std::pair(grid.origin(), detail::node_offset(grid, node));
-  }
-
-  template <int D>
-  static auto split(const detail::Scattered<D>& receptors, Eigen::Index receptor) {
-    using Point = detail::Point<double, D>;
-    return std::pair<Point, Point>(receptors.col(receptor), Point::Zero());
   }
 };
 

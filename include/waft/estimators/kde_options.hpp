@@ -7,7 +7,7 @@
 namespace waft {
 
 struct KDEOptions {
-  PerAxis bandwidth = {};  ///< h, m
+  PerAxis bandwidth = {};  ///< h, m; if none is given, it is chosen from the particles
   Layer mirror = {};       ///< the surfaces to mirror at, as in `{.ground = 0}`
   int threads = all_threads;
 };

@@ -9,6 +9,7 @@
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/cells.hpp>
+#include <waft/spatial/detail/index_builder.hpp>
 #include <waft/spatial/detail/sort_by_key.hpp>
 
 namespace waft {
@@ -65,14 +66,6 @@ class SortedCellSearch {
 
 /// The default spatial index. It sorts the points by cell, so that each row of neighbouring cells
 /// is one run: nine runs for a search in three dimensions.
-struct SortedCells {
-  template <class Derived, int D = Derived::RowsAtCompileTime>
-  [[nodiscard]] static auto build(const Eigen::MatrixBase<Derived>& points,
-                                  const std::type_identity_t<Eigen::Matrix<double, D, 1>>& reach,
-                                  int threads = all_threads) {
-    return detail::SortedCellSearch<D>(detail::Points<typename Derived::Scalar, D>(points), reach,
-                                       threads);
-  }
-};
+struct SortedCells : detail::IndexBuilder<detail::SortedCellSearch> {};
 
 }  // namespace waft

@@ -29,11 +29,13 @@ inline void check_threads(int threads) {
   }
 }
 
-/// How many threads share `tasks` tasks, given a `threads` option.
+/// How many threads share `tasks` tasks, given a `threads` option. Inside another parallel loop
+/// that is one, unless the host has allowed nesting.
 inline int team_size([[maybe_unused]] int threads, [[maybe_unused]] Index tasks) {
 #ifdef _OPENMP
-  return static_cast<int>(
-      std::clamp<Index>(tasks, 1, threads == all_threads ? omp_get_max_threads() : threads));
+  const int offered = threads == all_threads ? omp_get_max_threads() : threads;
+  return static_cast<int>(std::clamp<Index>(
+      tasks, 1, omp_get_active_level() >= omp_get_max_active_levels() ? 1 : offered));
 #else
   return 1;
 #endif

@@ -44,6 +44,14 @@ decltype(auto) borrowable(const Derived& values) {
   }
 }
 
+template <int D, class Derived>
+const Derived& with_rows(const Eigen::MatrixBase<Derived>& points, std::string_view name) {
+  if (points.rows() != D) {
+    fail("the ", name, " have ", points.rows(), " rows; they need ", D, ", with one to a column");
+  }
+  return points.derived();
+}
+
 /// A box with faces along the axes. It starts out empty.
 template <int D>
 struct Bounds {
@@ -58,6 +66,10 @@ struct Bounds {
 
   [[nodiscard]] Bounds widened(const Point<double, D>& margin) const {
     return {low - margin, high + margin};
+  }
+
+  [[nodiscard]] Bounds common(const Bounds& other) const {
+    return {low.cwiseMax(other.low), high.cwiseMin(other.high)};
   }
 
   [[nodiscard]] Bounds joined(const Bounds& other) const {
@@ -97,14 +109,6 @@ Bounds<D> checked_bounds(const Points<Real, D>& points, std::string_view name, c
   return bounds;
 }
 
-template <int D>
-void check_reach(const Point<double, D>& reach) {
-  for (const double length : reach) {
-    require_positive("the reach", length);
-    require_finite("the inverse of the reach", 16 / length);
-  }
-}
-
 // Receptors are a grid, or a matrix with one point to a column.
 
 template <class Receptors>
@@ -140,13 +144,15 @@ Values<Real> in_precision(Values<double>&& values) {
 }
 
 template <class Real, int D>
-GridField<D, Real> field_on(const Grid<D>& grid, Values<double> values) {
-  return {grid, in_precision<Real>(std::move(values))};
+GridField<D, Real> field_on(const Grid<D>& grid, Values<double> values,
+                            Values<double> errors = {}) {
+  return {grid, in_precision<Real>(std::move(values)), in_precision<Real>(std::move(errors))};
 }
 
 template <class Real, class Derived>
-Field<Real> field_on(const Eigen::MatrixBase<Derived>& /*receptors*/, Values<double> values) {
-  return Field<Real>(in_precision<Real>(std::move(values)));
+Field<Real> field_on(const Eigen::MatrixBase<Derived>& /*receptors*/, Values<double> values,
+                     Values<double> errors = {}) {
+  return Field<Real>(in_precision<Real>(std::move(values)), in_precision<Real>(std::move(errors)));
 }
 
 }  // namespace waft::detail

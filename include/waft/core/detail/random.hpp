@@ -19,7 +19,7 @@
 namespace waft::detail {
 
 /// Each use of random numbers has its own stream, so that none repeats another's.
-enum class Stream : std::uint8_t { transport, emission };
+enum class Stream : std::uint8_t { transport, emission, grouping };
 
 inline std::uint32_t low_word(std::uint64_t bits) { return static_cast<std::uint32_t>(bits); }
 inline std::uint32_t high_word(std::uint64_t bits) { return low_word(bits >> 32U); }
@@ -28,10 +28,20 @@ inline ThreefryKey key_of(std::uint64_t seed, Stream stream) {
   return {low_word(seed), high_word(seed), static_cast<std::uint32_t>(stream), 0};
 }
 
+inline std::array<std::uint32_t, 4> random_words(std::uint64_t seed, Stream stream,
+                                                 std::uint64_t id) {
+  return threefry<std::uint32_t, 1>({{{low_word(id), high_word(id), 0, 0}}},
+                                    key_of(seed, stream))[0];
+}
+
+inline std::uint64_t random_bits(std::uint64_t seed, Stream stream, std::uint64_t id) {
+  const auto words = random_words(seed, stream, id);
+  return std::uint64_t{words[0]} << 32U | words[1];
+}
+
 /// Three uniforms in (0, 1), with which a source places the particle `id`.
 inline Eigen::Vector3d emission_uniforms(std::uint64_t seed, std::uint64_t id) {
-  const auto words = threefry<std::uint32_t, 1>({{{low_word(id), high_word(id), 0, 0}}},
-                                                key_of(seed, Stream::emission))[0];
+  const auto words = random_words(seed, Stream::emission, id);
   return {(words[0] + 0.5) * 0x1p-32, (words[1] + 0.5) * 0x1p-32, (words[2] + 0.5) * 0x1p-32};
 }
 

@@ -107,6 +107,18 @@ T lane_by_lane(const T& value, Function function) {
   return load<T>(lanes.data());
 }
 
+/// `table[entry]` in each lane, where the entries are whole numbers below 2³¹.
+template <class T>
+T look_up(const double* table, const T& entries) {
+#if XSIMD_WITH_AVX512F
+  if constexpr (width<T> == 8) {
+    return _mm512_mask_i32gather_pd(T(0.0), 0xff, _mm512_maskz_cvttpd_epi32(0xff, entries), table,
+                                    8);
+  }
+#endif
+  return lane_by_lane(entries, [table](double entry) { return table[static_cast<int>(entry)]; });
+}
+
 /// 0, 1, 2, ... across the lanes.
 template <class T>
 T lane_numbers() {

@@ -1,15 +1,13 @@
 #pragma once
 
-// An estimator's arguments, borrowed and checked.
-
 #include <concepts>
-#include <string_view>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <waft/core/detail/points.hpp>
 #include <waft/estimators/detail/mirror.hpp>
+#include <waft/estimators/detail/receptors.hpp>
 
 namespace waft::detail {
 
@@ -25,14 +23,6 @@ consteval int shared_dimensions() {
   static_assert(1 <= dimensions && dimensions <= 3,
                 "points need 1, 2 or 3 rows, fixed at compile time, as in Eigen::Matrix3Xd");
   return dimensions;
-}
-
-template <int D, class Derived>
-const Derived& with_rows(const Eigen::MatrixBase<Derived>& points, std::string_view name) {
-  if (points.rows() != D) {
-    fail("the ", name, " have ", points.rows(), " rows; they need ", D, ", with one to a column");
-  }
-  return points.derived();
 }
 
 /// Particles whose positions are finite and in the layer, and whose masses are not negative.
@@ -89,42 +79,11 @@ class Cloud {
   Bounds<D> bounds_;
 };
 
-template <int D>
-Grid<D> checked_receptors(const Grid<D>& grid, int /*threads*/) {
-  return grid;
-}
-
-/// Scattered receptors, as finite doubles.
-template <int D>
-class Scattered : public Points<double, D> {
- public:
-  template <class Derived>
-  Scattered(const Eigen::MatrixBase<Derived>& receptors, int threads)
-      : Points<double, D>(borrowable(with_rows<D>(receptors, "receptors")).template cast<double>()),
-        bounds_(checked_bounds<double, D>(*this, "receptor", {}, threads)) {}
-
-  Scattered(const Scattered&) = delete;
-  Scattered& operator=(const Scattered&) = delete;
-
-  [[nodiscard]] const Bounds<D>& bounds() const { return bounds_; }
-
- private:
-  Bounds<D> bounds_;
-};
-
-template <int D, class Derived>
-Scattered<D> checked_receptors(const Eigen::MatrixBase<Derived>& receptors, int threads) {
-  return {receptors, threads};
-}
-
-template <int D>
-Bounds<D> bounds_of(const Grid<D>& grid) {
-  return {grid.origin(), grid.node(grid.size() - 1)};
-}
-
-template <int D>
-Bounds<D> bounds_of(const Scattered<D>& receptors) {
-  return receptors.bounds();
+/// The number of particles that a cloud stands for, where zero means itself.
+template <class Real, int D>
+double population_of(const Cloud<Real, D>& cloud, double population) {
+  require_non_negative("population", population);
+  return population > 0 ? population : static_cast<double>(cloud.size());
 }
 
 }  // namespace waft::detail

@@ -58,7 +58,13 @@ class EstimatorBase {
     check_threads(threads);
   }
 
-  [[nodiscard]] const Layer& mirror() const { return mirror_; }
+  template <class Positions, class Weights>
+  [[nodiscard]] auto cloud_of(const Eigen::MatrixBase<Positions>& positions,
+                              const Eigen::DenseBase<Weights>& masses) const {
+    return Cloud<typename Positions::Scalar, shared_dimensions<Positions>()>(positions, masses,
+                                                                             mirror_, threads_);
+  }
+
   [[nodiscard]] int threads() const { return threads_; }
 
  private:

@@ -6,11 +6,11 @@
 #include <span>
 #include <vector>
 
-#include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/estimators/detail/cloud.hpp>
 #include <waft/kernels/detail/scaled_kernel.hpp>
+#include <waft/spatial/detail/sorted_rows.hpp>
 #include <waft/spatial/sorted_cells.hpp>
 
 namespace waft::detail {
@@ -52,59 +52,24 @@ Values<double> sum_at_receptors(const Cloud<Real, D>& cloud, const Point<double,
   return values;
 }
 
-/// A copy of the particles in an index's order, with one row for each coordinate and one for mass.
-template <int D>
-class SortedCloud {
-  using T = Batch<double>;
-
- public:
-  template <class Real, class Order>
-  SortedCloud(const Cloud<Real, D>& cloud, const Order& order, int threads)
-      : row_length_(cloud.size() + width<T>), rows_((D + 1) * row_length_) {
-    parallel_for_each({cloud.size(), 4096}, threads, [&](Index place, Index /*block*/) {
-      const auto particle = static_cast<Index>(order[place]);
-      for (int axis = 0; axis < D; ++axis) {
-        row(axis)[place] = cloud.positions()(axis, particle);
-      }
-      row(D)[place] = cloud.masses()[particle];
-    });
-    for (int n = 0; n <= D; ++n) {
-      store_lanes(row(n) + cloud.size(), T(0.0));
-    }
-  }
-
-  /// The sum of mass times shape over the runs near `centre`.
-  template <class Search, class Kernel>
-  [[nodiscard, gnu::flatten]] double sum_near(const Search& search, const Point<double, D>& centre,
-                                              const Point<double, D>& per_metre,
-                                              const Shape<Kernel>& shape) const {
-    const auto terms = [&](Index first) {
-      T s_squared(0.0);
-      unrolled<D>([&](auto n) {
-        constexpr int axis = n;
-        const T s = (load<T>(row(axis) + first) - T(centre[axis])) * T(per_metre[axis]);
-        s_squared = axis == 0 ? s * s : s * s + s_squared;
-      });
-      return load<T>(row(D) + first) * shape(s_squared);
-    };
-
-    T sum(0.0);
-    search.for_each_run(centre, [&](Index begin, Index end) {
-      for (; begin + width<T> < end; begin += width<T>) {
-        sum += terms(begin);
-      }
-      sum +=
-          math::select(lane_numbers<T>() < T(static_cast<double>(end - begin)), terms(begin), 0.0);
-    });
-    return sum_lanes(sum);
-  }
-
- private:
-  [[nodiscard]] double* row(int n) const { return rows_.data() + n * row_length_; }
-
-  Index row_length_;
-  Buffer<double> rows_;
-};
+/// The sum of mass times shape over the runs near `centre`. The masses are the last row of
+/// `sorted`.
+template <int D, class Search, class Kernel>
+[[gnu::flatten]] double sum_over_runs(const SortedRows<D>& sorted, const Search& search,
+                                      const Point<double, D>& centre,
+                                      const Point<double, D>& per_metre,
+                                      const Shape<Kernel>& shape) {
+  Batch<double> sum(0.0);
+  search.for_each_run(centre, [&](Index begin, Index end) {
+    for_each_vector(
+        begin, end,
+        [&](Index first) {
+          return sorted.at(D, first) * shape(sorted.squared_distances(first, centre, per_metre));
+        },
+        [&](Index /*first*/, const Batch<double>& terms) { sum += terms; });
+  });
+  return sum_lanes(sum);
+}
 
 template <class SpatialIndex, class Real, int D, class Kernel>
 Values<double> gather(const SpatialIndex& index, const Cloud<Real, D>& cloud,
@@ -114,10 +79,14 @@ Values<double> gather(const SpatialIndex& index, const Cloud<Real, D>& cloud,
   const Point<double, D> per_metre = kernel.bandwidth.cwiseInverse();
 
   if constexpr (requires { search.order(); }) {
-    const SortedCloud<D> sorted(cloud, search.order(), threads);
+    const auto with_masses =
+        PointMatrix<Real, D + 1>::NullaryExpr(D + 1, cloud.size(), [&](Index row, Index i) {
+          return row < D ? cloud.positions()(row, i) : cloud.masses()[i];
+        });
+    const SortedRows<D> sorted(with_masses, search.order(), threads);
     return sum_at_receptors(
         cloud, kernel.reach, receptors, threads, [&](const Point<double, D>& centre) {
-          return kernel.height * sorted.sum_near(search, centre, per_metre, kernel.shape);
+          return kernel.height * sum_over_runs(sorted, search, centre, per_metre, kernel.shape);
         });
   } else {
     return sum_at_receptors(

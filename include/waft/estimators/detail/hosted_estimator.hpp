@@ -22,7 +22,21 @@ class HostedEstimator {
   HostedEstimator(const Estimator& estimator, const Layer& layer, int threads)
       : estimator_(placed(estimator, layer, threads)), layer_(layer) {}
 
-  [[nodiscard]] const Estimator& get() const { return estimator_; }
+  template <class Real, int D>
+  static constexpr bool fits =
+      requires(const Estimator& estimator, const Points<Real, D>& positions,
+               const Masses<Real>& masses) { estimator.fitted(positions, masses, 1.0); };
+
+  /// A copy that has made every choice that depends on the particles.
+  template <class Real, int D>
+  [[nodiscard]] HostedEstimator fitted(const Points<Real, D>& positions, const Masses<Real>& masses,
+                                       double population) const {
+    if constexpr (fits<Real, D>) {
+      return {estimator_.fitted(positions, masses, population), layer_, all_threads};
+    } else {
+      return *this;
+    }
+  }
 
   /// Not given, if the estimator does not say.
   template <class Receptors>

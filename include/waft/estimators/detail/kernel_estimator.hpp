@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <waft/core/per_axis.hpp>
+#include <waft/estimators/detail/choose_bandwidth.hpp>
 #include <waft/estimators/detail/estimator_base.hpp>
 #include <waft/estimators/kde_options.hpp>
 #include <waft/kernels/detail/scaled_kernel.hpp>
@@ -22,23 +23,42 @@ class KernelEstimator : public EstimatorBase<Derived> {
     return bandwidth_.times(kernel_support(kernel_));
   }
 
+  /// A copy with the bandwidth that suits these particles, as a fair sample of `population`. Zero
+  /// means that they are all there are. A bandwidth that was given stays.
+  template <class Positions, class Weights>
+  [[nodiscard]] Derived fitted(const Eigen::MatrixBase<Positions>& positions,
+                               const Eigen::DenseBase<Weights>& masses,
+                               double population = 0) const {
+    Derived copy = static_cast<const Derived&>(*this);
+    if (!bandwidth_.given()) {
+      const auto cloud = this->cloud_of(positions, masses);
+      copy.bandwidth_ = bandwidth_for(cloud, population_of(cloud, population));
+    }
+    return copy;
+  }
+
  protected:
   KernelEstimator(const KDEOptions& options, Kernel kernel)
       : EstimatorBase<Derived>(options.mirror, options.threads),
         kernel_(std::move(kernel)),
         bandwidth_(options.bandwidth) {
-    if (!bandwidth_.given()) {
-      fail("a kernel estimator needs a bandwidth");
-    }
     bandwidth_.require_positive("bandwidth");
   }
 
  private:
   friend EstimatorBase<Derived>;
 
+  template <class Real, int D>
+  [[nodiscard]] Point<double, D> bandwidth_for(const Cloud<Real, D>& cloud,
+                                               double population) const {
+    return bandwidth_.given() ? bandwidth_.in<D>()
+                              : choose_bandwidth(cloud, kernel_, population, this->threads());
+  }
+
   template <class Real, int D, class Receptors>
   [[nodiscard]] Sums sum(const Cloud<Real, D>& cloud, const Receptors& receptors) const {
-    const ScaledKernel<Kernel, D> scaled(kernel_, bandwidth_.in<D>());
+    const ScaledKernel<Kernel, D> scaled(kernel_,
+                                         bandwidth_for(cloud, static_cast<double>(cloud.size())));
     if (cloud.size() == 0) {
       return {Values<double>::Zero(count_of(receptors)), scaled.reach[D - 1]};
     }

@@ -20,9 +20,8 @@ inline void check_dimensions(int dimensions) {
 /// The rule is Gauss and Legendre's on panels of θ, where s = radius sin θ. That substitution
 /// smooths the edge of shapes such as √(1 - s²).
 template <class Visit>
-void for_each_radial_node(double radius, int dimensions, const Visit& visit) {
-  constexpr int panels = 256;
-  constexpr double half_panel = std::numbers::pi / (4 * panels);
+void for_each_radial_node(double radius, int dimensions, const Visit& visit, int panels = 256) {
+  const double half_panel = std::numbers::pi / (4 * panels);
   constexpr double outer_node = 0.7745966692414834;  // √(3/5)
   constexpr std::array<std::pair<double, double>, 3> rule{
       {{-outer_node, 5.0 / 9}, {0, 8.0 / 9}, {outer_node, 5.0 / 9}}};

@@ -8,7 +8,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/points.hpp>
-#include <waft/spatial/detail/sort_by_key.hpp>
+#include <waft/spatial/detail/index_builder.hpp>
 
 namespace waft::detail {
 
@@ -59,11 +59,8 @@ class Cells {
   template <class Real>
   Cells(const Points<Real, D>& points, const Point<double, D>& reach, int slices, int threads)
       : reach_(reach), per_metre_(reach.cwiseInverse()), slices_(slices) {
-    check_reach(reach);
-    check_threads(threads);
-    check_indexable(points.cols());
     per_metre_[0] *= slices;
-    const Bounds<D> bounds = checked_bounds<Real, D>(points, "point", {}, threads);
+    const Bounds<D> bounds = checked_for_index<Real, D>(points, reach, threads);
     searched_ = bounds.widened(reach);
     occupied_ = points.cols() > 0 ? CellBox<D>{cell_of(bounds.low), cell_of(bounds.high)}
                                   : CellBox<D>{Cell<D>::Zero(), Cell<D>::Zero()};

@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include <waft/core/detail/buffer.hpp>
-#include <waft/core/detail/check.hpp>
 #include <waft/core/detail/parallel.hpp>
 
 namespace waft::detail {
@@ -22,13 +20,6 @@ using Slots = Eigen::Array<Slot, Eigen::Dynamic, 1>;
 
 inline std::span<const Slot> view_of(const Slots& slots) {
   return {slots.data(), static_cast<std::size_t>(slots.size())};
-}
-
-inline void check_indexable(Index points) {
-  constexpr Index most = std::numeric_limits<std::int32_t>::max();
-  if (points > most) {
-    fail("there are ", points, " points; a spatial index holds at most ", most);
-  }
 }
 
 struct SortedKeys {

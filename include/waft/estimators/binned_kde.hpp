@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <waft/estimators/detail/gather.hpp>
+#include <waft/estimators/detail/kernel_estimator.hpp>
+#include <waft/estimators/detail/lattice.hpp>
+#include <waft/estimators/detail/spread.hpp>
+#include <waft/estimators/kde_options.hpp>
+#include <waft/kernels/concepts.hpp>
+#include <waft/spatial/sorted_cells.hpp>
+
+namespace waft {
+
+/// An approximate kernel estimator whose cost is linear in particles plus receptors at any
+/// bandwidth. It bins the particles on a lattice, convolves that with the kernel by FFT, and reads
+/// the receptors from the result.
+///
+/// The lattice has `resolution` cells to the kernel's reach, whatever the receptors. At the
+/// default, a smooth kernel is in error by under 0.2% of the peak, even for a single particle.
+/// Where a kernel is so narrow that the exact sum is cheaper than a lattice, the exact sum is
+/// taken.
+template <SmoothingKernel Kernel>
+class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
+  using Base = detail::KernelEstimator<BinnedKDE, Kernel>;
+
+ public:
+  explicit BinnedKDE(const KDEOptions& options = {}, Kernel kernel = {}, int resolution = 10)
+      : Base(options, std::move(kernel)), resolution_(resolution) {
+    if (resolution < 2 || resolution > 128) {
+      detail::fail("resolution is ", resolution, "; it must be from 2 to 128");
+    }
+  }
+
+ private:
+  friend Base;
+
+  template <class Real, int D, class Receptors>
+  [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
+                                           const detail::ScaledKernel<Kernel, D>& scaled,
+                                           const Receptors& receptors) const {
+    const detail::Lattice<D> lattice(
+        cloud.reached(scaled.reach).common(detail::bounds_of(receptors)), scaled.reach,
+        resolution_);
+    const auto particles = static_cast<double>(cloud.size());
+    if (lattice.nodes() <= affordable_nodes(particles, scaled.reach, receptors)) {
+      return lattice.estimate(cloud, scaled, receptors, this->threads());
+    }
+    if constexpr (detail::is_grid<Receptors>) {
+      return detail::Spreader(cloud, scaled, receptors, this->threads()).values();
+    } else {
+      return detail::gather(SortedCells(), cloud, scaled, receptors, this->threads());
+    }
+  }
+
+  /// The size of a lattice that costs as much as the exact sum. The unit of cost is adding one
+  /// vector of nodes; binning a particle or reading a receptor takes about 16, and a lattice node
+  /// about 40.
+  template <int D>
+  static double affordable_nodes(double particles, const detail::Point<double, D>& reach,
+                                 const Grid<D>& grid) {
+    const Eigen::Array<double, D, 1> spans = (2 * reach.array() / grid.spacing().array())
+                                                 .ceil()
+                                                 .min(grid.shape().template cast<double>().array());
+    const double vectors = spans.prod() / spans.maxCoeff() * std::ceil(spans.maxCoeff() / 8);
+    const auto nodes = static_cast<double>(grid.size());
+    return std::min((particles * (vectors - 16) - 16 * nodes) / 40,
+                    4 * (particles + nodes) + small);
+  }
+
+  /// How many pairs are near is not known, so a lattice is used whenever it is in proportion.
+  template <int D>
+  static double affordable_nodes(double particles, const detail::Point<double, D>& /*reach*/,
+                                 const detail::Scattered<D>& receptors) {
+    const auto count = static_cast<double>(receptors.cols());
+    return std::min(particles * count / (8 * 40), 4 * (particles + count) + small);
+  }
+
+  /// A lattice of this many nodes takes 50 MB, and is allowed for any problem.
+  static constexpr double small = 1 << 21;
+
+  int resolution_;
+};
+
+}  // namespace waft

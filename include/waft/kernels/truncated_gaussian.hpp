@@ -1,0 +1,31 @@
+#pragma once
+
+#include <waft/core/detail/check.hpp>
+#include <waft/core/math.hpp>
+
+namespace waft {
+
+/// exp(-s²/2), cut off at some number of standard deviations and scaled to hold the whole mass. The
+/// bandwidth is the standard deviation before the cut.
+class TruncatedGaussian {
+ public:
+  TruncatedGaussian() = default;
+
+  explicit TruncatedGaussian(double cutoff) : cutoff_(cutoff) {
+    if (!detail::is_finite(cutoff) || cutoff <= 0 || cutoff > 10) {
+      detail::fail("the Gaussian's cutoff is ", cutoff, "; it must be above 0 and at most 10");
+    }
+  }
+
+  template <Number T>
+  [[nodiscard]] T shape(const T& s_squared) const {
+    return math::exp(T(-0.5) * s_squared);
+  }
+
+  [[nodiscard]] double support() const { return cutoff_; }
+
+ private:
+  double cutoff_ = 4;
+};
+
+}  // namespace waft
