@@ -9,8 +9,8 @@
 
 #include <waft/waft.hpp>
 
+#include "../examples/validation/puff_case.hpp"
 #include "nanoflann_peer.hpp"
-#include "puff_case.hpp"
 #include "ratios.hpp"
 
 namespace {

@@ -4,8 +4,8 @@
 
 #include <waft/waft.hpp>
 
+#include "../examples/validation/puff_case.hpp"
 #include "../tests/support/memory.hpp"
-#include "puff_case.hpp"
 
 int main() {
   using namespace waft;

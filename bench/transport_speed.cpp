@@ -9,7 +9,7 @@
 
 #include <waft/waft.hpp>
 
-#include "puff_case.hpp"
+#include "../examples/validation/puff_case.hpp"
 #include "ratios.hpp"
 
 namespace {

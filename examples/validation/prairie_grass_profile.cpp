@@ -5,41 +5,26 @@
 
 #include <waft/waft.hpp>
 
+#include "prairie_grass_case.hpp"
 #include "report.hpp"
 
 namespace {
 
 using namespace waft;
-using Profile = Eigen::Array<double, 9, 1>;
-
-// The normalised profile does not depend on u*, and hardly on the depth.
-constexpr double friction_velocity = 0.4;
-
-/// u* Cy / Q, in 1/m.
-template <class Estimator>
-Profile simulate(const Estimator& estimator, Eigen::Index particles, const Profile& heights) {
-  const NeutralSL air(
-      {.friction_velocity = friction_velocity, .roughness_length = 0.006, .depth = 1000});
-  const Dispersion model(ThomsonDrift{air}, estimator, {.seed = 1});
-  const ContinuousSource source{.position = {0, 0, 0.46}, .rate = 1, .particles = particles};
-
-  Eigen::Matrix2Xd tower(2, heights.size());
-  tower.row(0).setConstant(100);
-  tower.row(1) = heights;
-  return friction_velocity * model.steady_crosswind_integrated(source, tower).values();
-}
+using prairie_grass_case::Profile;
+using prairie_grass_case::simulate;
 
 bool compare(validation::Table& table) {
-  const Profile heights{0.5, 1, 1.5, 2.5, 4.5, 7.5, 10.5, 13.5, 17.5};
+  const Profile heights = prairie_grass_case::heights();
   // The mean of runs 20, 26, 30, 33, 45, 49, 57, 61 and 62, measured by Barad and colleagues
   // (1958), with each tower profile scaled to its arc's integral at 1.5 m.
   const Profile observed{.01159, .01102, .01036, .00868, .00559, .00267, .00127, .00059, .00024};
 
   const CellListKDE<Quadweight> kernel({.bandwidth = 2});
   const BoxCounter boxes({.size = {2, 0.1}});
-  const auto smooth = validation::timed([&] { return simulate(kernel, 5'000, heights); });
-  const auto few = validation::timed([&] { return simulate(boxes, 5'000, heights); });
-  const auto many = validation::timed([&] { return simulate(boxes, 50'000, heights); });
+  const auto smooth = validation::timed([&] { return simulate(kernel, 5'000); });
+  const auto few = validation::timed([&] { return simulate(boxes, 5'000); });
+  const auto many = validation::timed([&] { return simulate(boxes, 50'000); });
 
   std::puts("Prairie Grass, 100 m downwind: u* Cy / Q in 1/m, at heights z in m\n");
   table.columns({"z", "observed", "kernel_5000", "box_5000", "box_50000"});

@@ -4,6 +4,7 @@
 
 #include <waft/waft.hpp>
 
+#include "puff_case.hpp"
 #include "report.hpp"
 
 namespace {
@@ -14,8 +15,7 @@ using Moments = Eigen::Array<double, 5, 1>;
 /// Mean x, mean z, σx, σy and σz. Their sampling error is under 0.05%.
 template <class Transport>
 Moments moments_with(const Transport& transport) {
-  Dispersion model(transport, BoxCounter(), {.seed = 1});
-  model.release(Puff{.position = {0, 0, 1}, .particles = 5'000'000});
+  auto model = puff_case::released(transport, 5'000'000, all_threads);
   model.advance_to(60);
   const auto positions = model.particles().positions().array();
   const Eigen::Array3d mean = positions.rowwise().mean();
@@ -24,8 +24,7 @@ Moments moments_with(const Transport& transport) {
 }
 
 bool compare(validation::Table& table) {
-  const ThomsonDrift drift(
-      NeutralSL({.friction_velocity = 0.1, .roughness_length = 0.006, .depth = 1000}));
+  const auto drift = puff_case::drift();
   // From an independent program: two million particles, and second-order steps of 0.05 τ.
   const Moments converged{83.86, 4.737, 14.36, 8.146, 3.965};
 

@@ -20,52 +20,69 @@
 
 namespace validation {
 
-/// Prints rows of numbers as they come, and keeps them as CSV.
+/// Each number in the fewest digits that identify it.
+inline std::string csv_line(const std::vector<double>& numbers) {
+  std::string line;
+  for (const double number : numbers) {
+    std::array<char, 32> text{};
+    line.append(text.data(), std::to_chars(text.data(), text.data() + text.size(), number).ptr) +=
+        ',';
+  }
+  line.back() = '\n';
+  return line;
+}
+
+/// A file that is already there is replaced only by a complete one.
+inline void save(const std::filesystem::path& path, const std::string& text) {
+  std::filesystem::path draft = path;
+  draft += ".partial";
+  std::ofstream file(draft);
+  file << text;
+  file.close();
+  std::error_code error(errno, std::generic_category());
+  if (file) {
+    std::filesystem::rename(draft, path, error);
+  }
+  if (!file || error) {
+    std::error_code ignored;
+    std::filesystem::remove(draft, ignored);
+    throw std::runtime_error("cannot write " + path.string() + ": " + error.message());
+  }
+}
+
+/// Keeps rows of numbers as CSV, and prints them as they come unless it is `quiet`.
 class Table {
  public:
-  void columns(const std::vector<std::string>& names) {
+  void columns(const std::vector<std::string>& names, bool quiet = false) {
+    quiet_ = quiet;
     for (const std::string& name : names) {
-      std::printf("%14s", name.c_str());
+      print("%14s", name.c_str());
       csv_ += name + ',';
     }
-    end_line();
+    print("%s", "\n");
+    csv_.back() = '\n';
   }
 
   void row(const std::vector<double>& numbers) {
     for (const double number : numbers) {
-      std::printf("%14.4g", number);
-      std::array<char, 32> text{};
-      csv_.append(text.data(), std::to_chars(text.begin(), text.end(), number).ptr) += ',';
+      print("%14.4g", number);
     }
-    end_line();
+    print("%s", "\n");
+    csv_ += csv_line(numbers);
   }
 
-  /// A file that is already there is replaced only by a complete one.
-  void save(const std::filesystem::path& path) const {
-    std::filesystem::path draft = path;
-    draft += ".partial";
-    std::ofstream file(draft);
-    file << csv_;
-    file.close();
-    std::error_code error =
-        file ? std::error_code() : std::error_code(errno, std::generic_category());
-    if (file) {
-      std::filesystem::rename(draft, path, error);
-    }
-    if (!file || error) {
-      std::error_code ignored;
-      std::filesystem::remove(draft, ignored);
-      throw std::runtime_error("cannot write " + path.string() + ": " + error.message());
-    }
-  }
+  [[nodiscard]] const std::string& csv() const { return csv_; }
 
  private:
-  void end_line() {
-    std::puts("");
-    csv_.back() = '\n';
+  template <class Value>
+  void print(const char* format, Value value) const {
+    if (!quiet_) {
+      std::printf(format, value);
+    }
   }
 
   std::string csv_;
+  bool quiet_ = false;
 };
 
 /// The result of `work`, and the seconds that it took.
@@ -89,7 +106,7 @@ inline int run(int argc, char** argv, const std::function<bool(Table&)>& check) 
     Table table;
     const bool passed = check(table);
     if (!arguments.empty()) {
-      table.save(arguments[1]);
+      save(arguments[1], table.csv());
       std::printf("Wrote %s\n", argv[2]);
     }
     std::puts(passed ? "" : "FAILED\n");

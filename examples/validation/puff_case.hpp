@@ -1,6 +1,6 @@
 #pragma once
 
-// The puff case of Shao and Yee (2004), which the benchmarks share.
+// The puff case of Shao and Yee (2004), which the validations and benchmarks share.
 
 #include <vector>
 
