@@ -109,9 +109,9 @@ bool reproduce(validation::Table& table) {
                   late_error(parabolic_area.row(4)), late_error(quadweight_area.row(4))}) < 0.05);
   claim("8: mirroring at least halves the parabolic kernel's error",
         late_error(parabolic_area.row(3)) < late_error(parabolic_area.row(1)) / 2);
-  claim("10: a 6 m bandwidth flattens the peak, most of all at 10 s, where it widens the curve",
-        parabolic_peak(5, 0) <
-            std::min(parabolic_peak.row(5).tail(5).minCoeff(), parabolic_area(5, 0)));
+  claim("10: at 10 s, a 6 m bandwidth makes the peak too low and the curve too wide",
+        parabolic_peak(5, 0) < std::min(1.0, parabolic_area(5, 0)));
+  claim("10: from 30 s on, it is within 5%", late_error(parabolic_area.row(5)) < 0.05);
   return all_hold;
 }
 

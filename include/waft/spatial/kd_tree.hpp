@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -25,6 +26,7 @@ class TreeSearch {
     Bounds<D> bounds;
     Slot begin = 0;
     Slot end = 0;
+    int axis = 0;  ///< that its children are split across
   };
 
   template <class Real>
@@ -91,10 +93,8 @@ class TreeSearch {
   [[nodiscard]] const Node& node_round(const Vector& point, Index count) const {
     Index node = 1;
     while (node < leaves_ && nodes_[2 * node].end - nodes_[2 * node].begin >= count) {
-      const auto gap = [&](Index child) {
-        return distances(nodes_[child].bounds, point, per_metre_)[0];
-      };
-      node = 2 * node + (gap(2 * node + 1) < gap(2 * node) ? 1 : 0);
+      const int axis = nodes_[node].axis;
+      node = 2 * node + (point[axis] > nodes_[2 * node].bounds.high[axis] ? 1 : 0);
     }
     return nodes_[node];
   }
@@ -106,7 +106,9 @@ class TreeSearch {
     for (int axis = 0; axis < D; ++axis) {
       const double below = (box.low[axis] - point[axis]) * per_metre[axis];
       const double above = (point[axis] - box.high[axis]) * per_metre[axis];
-      const double nearest = std::max(std::max(below, above), 0.0);
+      // Compilers make a branch of max(outside, 0), and it is mispredicted.
+      const double outside = std::max(below, above);
+      const double nearest = (outside + std::abs(outside)) / 2;
       const double farthest = std::min(below, above);
       squares[0] += nearest * nearest;
       squares[1] += farthest * farthest;
@@ -131,7 +133,7 @@ class TreeSearch {
 
   /// Finds a node's bounds, and halves its points across its longest side.
   void split(Index node, std::vector<Item>& all) {
-    auto& [bounds, begin, end] = nodes_[node];
+    auto& [bounds, begin, end, split_axis] = nodes_[node];
     const std::span items = std::span(all).subspan(begin, end - begin);
     Bounds<D> found;
     for (const Item& item : items) {
@@ -139,8 +141,9 @@ class TreeSearch {
     }
     bounds = found;
     if (node < leaves_) {
-      Index axis = 0;
+      int axis = 0;
       (found.high - found.low).cwiseProduct(per_metre_).maxCoeff(&axis);
+      split_axis = axis;
       const auto half = static_cast<Slot>(items.size() / 2);
       std::ranges::nth_element(items, items.begin() + half, {},
                                [axis](const Item& item) { return item.position[axis]; });
