@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 TITLES = {
     4: "4 and 5: y = 0, z = 1 m",
@@ -19,7 +20,7 @@ STYLES = {"boxes": "k.", "epanechnikov": "C0--", "quadweight": "C1-"}
 
 
 def draw(table: Path) -> Figure:
-    rows = numpy.genfromtxt(table, delimiter=",", names=True)
+    rows: NDArray[numpy.void] = numpy.genfromtxt(table, delimiter=",", names=True)
     figure = Figure(figsize=(12, 7), layout="constrained")
     panels = figure.subplots(2, 3, sharex=True, sharey=True).flat
     for panel, (number, title) in zip(panels, TITLES.items()):
