@@ -21,7 +21,7 @@ namespace {
 /// The worst case: all the mass in one spot, anywhere in a cell. Many particles make the lattice
 /// the cheaper way, and a weightless one moves its corner.
 template <class Kernel>
-double worst_error(int resolution) {
+double worst_error(int resolution = 0) {
   support::Random random(1);
   const double reach = kernel_support(Kernel());
   const Eigen::Matrix3Xd receptors =
@@ -75,10 +75,10 @@ int check_random_cases() {
 }  // namespace
 
 TEST_CASE("the error for a single particle is as the manual states") {
-  CHECK(worst_error<Quadweight>(10) < 0.002);
-  CHECK(worst_error<BetaSpline>(10) < 0.002);
-  CHECK(worst_error<TruncatedGaussian>(10) < 0.002);
-  CHECK(worst_error<Epanechnikov>(10) < 0.05);
+  CHECK(worst_error<Quadweight>() < 0.002);
+  CHECK(worst_error<BetaSpline>() < 0.005);
+  CHECK(worst_error<TruncatedGaussian>() < 0.005);
+  CHECK(worst_error<Epanechnikov>() < 0.04);
 
   // Cubic splines are fourth order.
   CHECK(worst_error<Quadweight>(20) < worst_error<Quadweight>(10) / 12);

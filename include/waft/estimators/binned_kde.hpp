@@ -18,8 +18,8 @@ namespace waft {
 /// bandwidth. It bins the particles on a lattice, convolves that with the kernel by FFT, and reads
 /// the receptors from the result.
 ///
-/// The lattice has `resolution` cells to the kernel's reach, whatever the receptors. At the
-/// default, a smooth kernel is in error by under 0.2% of the peak, even for a single particle.
+/// The lattice has `resolution` cells to the kernel's reach, whatever the receptors. The default
+/// suits the kernel, and keeps a smooth one within 0.5% of the peak, even for a single particle.
 /// Where a kernel is so narrow that the exact sum is cheaper than a lattice, the exact sum is
 /// taken.
 template <SmoothingKernel Kernel>
@@ -27,10 +27,13 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
   using Base = detail::KernelEstimator<BinnedKDE, Kernel>;
 
  public:
-  explicit BinnedKDE(const KDEOptions& options = {}, Kernel kernel = {}, int resolution = 10)
-      : Base(options, std::move(kernel)), resolution_(resolution) {
-    if (resolution < 2 || resolution > 128) {
-      detail::fail("resolution is ", resolution, "; it must be from 2 to 128");
+  explicit BinnedKDE(const KDEOptions& options = {}, Kernel kernel = {}, int resolution = 0)
+      : Base(options, std::move(kernel)),
+        resolution_(resolution == 0 ? detail::resolution_for(detail::Shape(this->kernel()))
+                                    : resolution) {
+    if (resolution_ < 2 || resolution_ > 128) {
+      detail::fail("resolution is ", resolution,
+                   "; it must be from 2 to 128, or 0 to suit the kernel");
     }
   }
 
@@ -67,7 +70,7 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
     const double vectors = spans.prod() / spans.maxCoeff() * std::ceil(spans.maxCoeff() / 8);
     const auto nodes = static_cast<double>(grid.size());
     return std::min((particles * (vectors - 16) - 16 * nodes) / 40,
-                    4 * (particles + nodes) + small);
+                    in_proportion(particles + nodes));
   }
 
   /// How many pairs are near is not known, so a lattice is used whenever it is in proportion.
@@ -75,11 +78,11 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
   static double affordable_nodes(double particles, const detail::Point<double, D>& /*reach*/,
                                  const detail::Scattered<D>& receptors) {
     const auto count = static_cast<double>(receptors.cols());
-    return std::min(particles * count / (8 * 40), 4 * (particles + count) + small);
+    return std::min(particles * count / (8 * 40), in_proportion(particles + count));
   }
 
-  /// A lattice of this many nodes takes 50 MB, and is allowed for any problem.
-  static constexpr double small = 1 << 21;
+  /// The largest lattice that is in proportion to a problem. A node takes about 24 bytes.
+  static double in_proportion(double points) { return 4 * points + (1 << 19); }
 
   int resolution_;
 };

@@ -21,7 +21,7 @@ class SortedCellSearch {
   template <class Real>
   SortedCellSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
       : cells_(points, reach, slices, threads), table_(cells_, points.cols()) {
-    Slots keys(points.cols());
+    Slots keys = large_array<Slot>(points.cols());
     parallel_for_each({points.cols(), 4096}, threads, [&](Index i, Index /*block*/) {
       keys[i] = static_cast<Slot>(table_.slot_of(cells_.cell_of(points.col(i))));
     });

@@ -72,7 +72,7 @@ class HashSearch {
   template <class Real>
   HashSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
       : cells_(points, reach, 1, threads) {
-    Slots keys(points.cols());
+    Slots keys = large_array<Slot>(points.cols());
     for (Index i = 0; i < points.cols(); ++i) {
       const Cell<D> cell = cells_.cell_of(points.col(i));
       keys[i] = strips_.find_or_add(strip_of(cell)) * strip_length + (cell[0] & last_in_strip);

@@ -34,7 +34,9 @@ class Spectrum {
   using Shape = Eigen::Array<Index, 3, 1>;
 
   Spectrum(const Eigen::ArrayXd& lattice, const Shape& shape, int threads)
-      : length_(shape[0]), shape_(shape[0] / 2 + 1, shape[1], shape[2]), modes_(shape_.prod()) {
+      : length_(shape[0]),
+        shape_(shape[0] / 2 + 1, shape[1], shape[2]),
+        modes_(large_array<std::complex<double>>(shape_.prod())) {
     for_each_line(0, threads, [&](Transform& transform, Index line) {
       transform.fft.fwd(&modes_[line * shape_[0]], &lattice[line * length_], length_);
     });

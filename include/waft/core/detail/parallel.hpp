@@ -11,6 +11,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/check.hpp>
 #include <waft/core/run_options.hpp>
 
@@ -156,12 +157,16 @@ template <class Add>
 Eigen::ArrayXd sum_in_shares(Index items, Index least, Index size, int threads, const Add& add) {
   const auto shares =
       static_cast<Index>(std::bit_floor<std::size_t>(std::clamp<Index>(items / least, 1, 256)));
-  Eigen::ArrayXd total(size);
+  Eigen::ArrayXd total;
   std::vector<Eigen::ArrayXd> parts(team_size(threads, shares));
   parallel_for_ordered(
       shares, threads,
       [&](Index share, int worker) {
-        Eigen::ArrayXd& sums = (share == 0 ? total : parts[worker]).setZero(size);
+        Eigen::ArrayXd& sums = share == 0 ? total : parts[worker];
+        if (sums.size() != size) {
+          sums = large_array<double>(size);
+        }
+        sums.setZero();
         add(Range{items * share / shares, items * (share + 1) / shares}, sums.data());
       },
       [&](Index share, int worker) {

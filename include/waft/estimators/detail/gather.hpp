@@ -27,19 +27,37 @@ Values<double> sum_at_receptors(const Cloud<Real, D>& cloud, const Point<double,
   }
   const Bounds<D> reached = cloud.bounds().widened(reach);
 
-  Values<double> values(receptors.cols());
-  const auto sum_in_order = [&](std::span<const Slot> order) {
-    const Blocks blocks{values.size(), std::clamp<Index>(values.size() / 256, 1, 512)};
-    parallel_for_each(blocks, threads, [&](Index place, Index /*block*/) {
-      const Index receptor = order.empty() ? place : order[place];
-      double sum = 0;
-      for (const Reflection& reflection : reflections) {
-        if (const auto centre = reflection.image_of(receptors.col(receptor));
-            reached.contains(centre)) {
-          sum += sum_near(centre);
-        }
+  const auto sum_at = [&](const Point<double, D>& receptor) {
+    double sum = 0;
+    for (const Reflection& reflection : reflections) {
+      if (const Point<double, D> centre = reflection.image_of(receptor); reached.contains(centre)) {
+        sum += sum_near(centre);
       }
-      values[receptor] = sum;
+    }
+    return sum;
+  };
+
+  Values<double> values = large_array<double>(receptors.cols());
+  const auto sum_in_order = [&](std::span<const Slot> order) {
+    constexpr Index most = 256;
+    const Blocks blocks{values.size(), std::clamp<Index>(values.size() / 32, 1, most)};
+    parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
+      // A block is read and written in short loops of its own, whose cache misses overlap.
+      const Range range = blocks[block];
+      const auto number = [&](Index n) {
+        return order.empty() ? range.begin + n : order[range.begin + n];
+      };
+      Eigen::Matrix<double, D, most> points;
+      Eigen::Array<double, most, 1> sums;
+      for (Index n = 0; n < range.size(); ++n) {
+        points.col(n) = receptors.col(number(n));
+      }
+      for (Index n = 0; n < range.size(); ++n) {
+        sums[n] = sum_at(points.col(n));
+      }
+      for (Index n = 0; n < range.size(); ++n) {
+        values[number(n)] = sums[n];
+      }
     });
   };
 

@@ -15,6 +15,26 @@
 
 namespace waft::detail {
 
+/// The fewest cells to its reach, from 6 to 12, at which cubic splines follow a kernel closely.
+/// Their error goes as the kernel's fourth difference, which this keeps within an eighth of its
+/// peak.
+template <class Kernel>
+int resolution_for(const Shape<Kernel>& shape) {
+  constexpr int most = 12;
+  for (int cells = 6; cells < most; ++cells) {
+    const Eigen::ArrayXd s =
+        Eigen::ArrayXd::LinSpaced(cells + 5, -2, cells + 2) * (shape.support() / cells);
+    const Eigen::ArrayXd heights = s.square().unaryExpr(shape);
+    const auto from = [&](int first) { return heights.segment(first, cells + 1); };
+    const double difference =
+        (from(0) - 4 * from(1) + 6 * from(2) - 4 * from(3) + from(4)).abs().maxCoeff();
+    if (difference <= heights.abs().maxCoeff() / 8) {
+      return cells;
+    }
+  }
+  return most;
+}
+
 template <int D>
 class Lattice {
   using Vector = Point<double, D>;
@@ -52,9 +72,12 @@ class Lattice {
     });
     std::move(spectrum).invert_into(lattice, threads);
 
-    const Values<double> values = read(lattice, shape, receptors, threads);
-    // The splines ring a little at the kernel's edge.
-    return samples.minCoeff() >= 0 ? values.max(0) : values;
+    Values<double> values = read(lattice, shape, receptors, threads);
+    if (samples.minCoeff() >= 0) {
+      // The splines ring a little at the kernel's edge.
+      values = values.max(0);
+    }
+    return values;
   }
 
  private:
@@ -64,7 +87,8 @@ class Lattice {
   /// Calls `visit(first node, weight, weights along the row)` for each row of the 4 × 4 × 4 nodes
   /// round a point, which is measured from the region's corner.
   template <class Visit>
-  void for_each_row(const Vector& point, const Spectrum::Shape& shape, const Visit& visit) const {
+  [[gnu::flatten]] void for_each_row(const Vector& point, const Spectrum::Shape& shape,
+                                     const Visit& visit) const {
     std::array<Eigen::Array4d, 3> weights;
     Index first = 0;
     for (int axis = D - 1; axis >= 0; --axis) {
@@ -116,7 +140,7 @@ class Lattice {
     const Bounds<D> inside = Bounds<D>{Vector::Zero(), region_.high - region_.low}.widened(
         0.5 * per_metre_.cwiseInverse());
     const Vector origin = origin_of(receptors) - region_.low;
-    Values<double> values(count_of(receptors));
+    Values<double> values = large_array<double>(count_of(receptors));
     parallel_for_each({values.size(), 4096}, threads, [&](Index r, Index /*block*/) {
       Eigen::Array4d sum = Eigen::Array4d::Zero();
       if (const Vector point = origin + offset_of(receptors, r); inside.contains(point)) {

@@ -62,7 +62,7 @@ class Spreader {
   [[nodiscard]] Values<double> by_planes() const {
     const Index planes = window_.planes().nodes;
     const Index plane_size = window_.plane_size();
-    Values<double> sums(window_.size());
+    Values<double> sums = large_array<double>(window_.size());
     parallel_for(planes, threads_, [&](Index plane, int /*worker*/) {
       sums.segment(plane * plane_size, plane_size).setZero();
     });

@@ -76,7 +76,7 @@ class Window {
     const Index line_length = grid_.shape()[0];
     const Index level_lines = D > 1 ? grid_.shape()[std::min(1, D - 1)] : 1;
     const Blocks lines{grid_.size() / line_length, divide_up(32768, line_length)};
-    Values<double> values(grid_.size());
+    Values<double> values = large_array<double>(grid_.size());
     parallel_for(lines.count(), threads, [&](Index block, int /*worker*/) {
       const Range range = lines[block];
       values.segment(range.begin * line_length, range.size() * line_length).setZero();

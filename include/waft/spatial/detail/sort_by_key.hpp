@@ -65,7 +65,7 @@ inline SortedKeys sort_by_key(const Slots& keys, Index key_count, int threads) {
   });
 
   // Placing a key's items moves its cursor from its own start to the next key's.
-  SortedKeys sorted{Slots(keys.size()), Slots(key_count + 1)};
+  SortedKeys sorted{large_array<Slot>(keys.size()), large_array<Slot>(key_count + 1)};
   sorted.starts[0] = 0;
   auto next = sorted.starts.tail(key_count);
   parallel_for(piles.count(), threads, [&](Index pile, int /*worker*/) {
