@@ -27,6 +27,7 @@ template <class Run>
 void check_coverage(const Run& run) {
   constexpr int seeds = 200;
   std::vector<Field<>> fields;
+  fields.reserve(seeds);
   for (std::uint64_t seed = 0; seed < seeds; ++seed) {
     fields.push_back(run(seed));
   }

@@ -3,6 +3,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy
 from matplotlib.figure import Figure
@@ -20,7 +21,7 @@ STYLES = {"boxes": "k.", "epanechnikov": "C0--", "quadweight": "C1-"}
 
 
 def draw(table: Path) -> Figure:
-    rows: NDArray[numpy.void] = numpy.genfromtxt(table, delimiter=",", names=True)
+    rows: NDArray[Any] = numpy.genfromtxt(table, delimiter=",", names=True)
     figure = Figure(figsize=(12, 7), layout="constrained")
     panels = figure.subplots(2, 3, sharex=True, sharey=True).flat
     for panel, (number, title) in zip(panels, TITLES.items()):

@@ -59,7 +59,8 @@ class PlumeFlight {
   /// of a circle round the source and the `region`, and then to ever larger ones, until a stage
   /// adds less than a thousandth to their time inside the first.
   template <class Observe>
-  double fly(ParticleStore<Real> block, const Bounds<D>& region, const Observe& observe) const {
+  [[nodiscard]] double fly(ParticleStore<Real> block, const Bounds<D>& region,
+                           const Observe& observe) const {
     const PointMatrix<double, D> starts =
         project<D>(block.position_columns()).template cast<double>();
     const Bounds<D> all = region.joined({starts.rowwise().minCoeff(), starts.rowwise().maxCoeff()});

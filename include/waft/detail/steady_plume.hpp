@@ -59,8 +59,8 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
                               part +=
                                   estimator.template values<double, D>(points, seconds, receptors);
                             });
-        flights.fly(flights.emit(blocks[block]), region,
-                    [&](const auto&... step) { sampler.add(step...); });
+        const auto sample = [&](const auto&... step) { sampler.add(step...); };
+        static_cast<void>(flights.fly(flights.emit(blocks[block]), region, sample));
         sampler.flush();
       },
       [&](Index block, int worker) {

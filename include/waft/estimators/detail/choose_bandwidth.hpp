@@ -19,8 +19,8 @@ namespace waft::detail {
 inline Index spread_pick(Index n, Index taken, Index total) {
   const Index first = n * total / taken;
   const double turns = static_cast<double>(n) * std::numbers::phi;
-  const auto room = static_cast<double>((n + 1) * total / taken - first);
-  return first + static_cast<Index>((turns - std::floor(turns)) * room);
+  const Index room = (n + 1) * total / taken - first;
+  return first + static_cast<Index>((turns - std::floor(turns)) * static_cast<double>(room));
 }
 
 /// Up to `most` of the particles that have mass. A run of them in one spot, such as a puff just
@@ -109,7 +109,7 @@ inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSp
 
   // An axis along which the cloud is flat takes the least width of the others, and keeps it.
   const auto flat = (scale == 0).eval();
-  const Eigen::Array3d start =
+  Eigen::Array3d start =
       normal * flat.select(flat.select(scale.maxCoeff(), scale).minCoeff(), scale);
   if (count < fewest_to_validate) {
     return start;
