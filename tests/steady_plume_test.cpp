@@ -83,6 +83,19 @@ TEST_CASE("residence times give the closed-form plume, also upwind in a light wi
   check(0.5, Eigen::Vector3d(-1, 0, 2));
 }
 
+TEST_CASE("a handful of particles in a light wind are followed as far as many") {
+  // Far enough downwind, a shallow layer is mixed, at the rate over the wind and the depth.
+  const ThomsonDrift drift(HomogeneousTurbulence({{0.2, 0, 0}, {1, 1, 1}, 2 / 3.5, {0, 2}}));
+  const auto estimates = over_seeds([&](std::uint64_t seed) {
+    const Dispersion model(drift, KDE({.bandwidth = 1}), {.seed = seed});
+    return model
+        .steady_crosswind_integrated(ContinuousSource{{0, 0, 1}, 1, 60}, Eigen::Vector2d(4, 1))
+        .values();
+  });
+  CHECK(estimates[0].error < 0.1);
+  CHECK(estimates[0].matches(2.5));
+}
+
 TEST_CASE("Prairie Grass has its converged profile, and the wind carries off the whole rate") {
   const Grid<2> tower({.origin = {100, 0.25}, .spacing = {1, 0.25}, .shape = {1, 200}});
   const auto profile = [&](const auto& estimator) {

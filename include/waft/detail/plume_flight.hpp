@@ -52,44 +52,45 @@ class PlumeFlight {
     return block;
   }
 
-  /// Calls `observe(from, to, duration)` for every step of a block of particles, and returns their
-  /// time inside the first circle.
-  ///
-  /// Turbulence can carry a particle back against the wind. So the particles are taken to the edge
-  /// of a circle round the source and the `region`, and then to ever larger ones, until a stage
-  /// adds less than a thousandth to their time inside the first.
-  template <class Observe>
-  [[nodiscard]] double fly(ParticleStore<Real> block, const Bounds<D>& region,
-                           const Observe& observe) const {
-    const PointMatrix<double, D> starts =
-        project<D>(block.position_columns()).template cast<double>();
-    const Bounds<D> all = region.joined({starts.rowwise().minCoeff(), starts.rowwise().maxCoeff()});
-    const Point<double, D> centre = (all.low + all.high) / 2;
-    const double radius = std::max((all.high - centre).template head<D - 1>().norm(), 1.0);
+  /// What a few scouts find out about a region.
+  struct Survey {
+    Bounds<D> region;
+    double limit =
+        1.5;  ///< how far particles are followed, in radii of the circle round it and the source
+    double passage = 0;  ///< a particle's mean time inside that circle, s
+  };
 
-    const auto distance_squared = [&]<Number T>(const Vec3<T>& point) {
-      const T x = (point.x - T(centre[0])) * T(1 / radius);
-      const T y = D == 3 ? (point.y - T(centre[1])) * T(1 / radius) : T(0.0);
-      return x * x + y * y;
-    };
-    using T = NumberFor<Model, Real>;
-    Flight<Model, Real> flight(model_, arrays_of(block, block.size()), seed_, max_steps_);
-    double total = 0;
-    for (double limit = 1.5;; limit *= 2) {
+  /// Turbulence can carry a particle back against the wind. So the scouts are taken ever farther,
+  /// until a stage adds less than a thousandth to their time inside the circle.
+  [[nodiscard]] Survey survey(const Bounds<D>& region) const {
+    constexpr Index count = 512;
+    ParticleStore<Real> scouts = emit({0, count});
+    const Circle circle = circle_round(region, scouts);
+    const auto time_inside = [&](double limit) {
       T inside(0.0);
-      flight.run(
-          {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
-          [&](const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
-            observe(from, to, duration);
-            inside += math::select(distance_squared(from) <= T(1.0), duration, 0.0);
-            return distance_squared(to) > T(limit * limit);
-          });
-      const double added = sum_lanes(inside);
-      total += added;
-      if (limit > 1.5 && added <= 1e-3 * total) {
-        return total;
-      }
+      fly_to(scouts, circle, limit,
+             [&](const Vec3<T>& from, const Vec3<T>& /*to*/, const T& duration) {
+               inside += math::select(circle.radii_squared(from) <= T(1.0), duration, 0.0);
+             });
+      return static_cast<double>(sum_lanes(inside)) / count;
+    };
+
+    Survey found{region};
+    found.passage = time_inside(found.limit);
+    for (bool returning = true; returning;) {
+      found.limit *= 2;
+      const double added = time_inside(found.limit);
+      found.passage += added;
+      returning = added > 1e-3 * found.passage;
     }
+    return found;
+  }
+
+  /// Calls `observe(from, to, duration)` for every step of the particles in `range`.
+  template <class Observe>
+  void fly(Range range, const Survey& survey, const Observe& observe) const {
+    ParticleStore<Real> block = emit(range);
+    fly_to(block, circle_round(survey.region, block), survey.limit, observe);
   }
 
   /// Where a block of particles are, if they leave at even intervals and fly until the last has.
@@ -105,7 +106,40 @@ class PlumeFlight {
   }
 
  private:
-  static constexpr double forever = 1e30;
+  using T = NumberFor<Model, Real>;
+
+  /// In two dimensions, an interval of x.
+  struct Circle {
+    Point<double, D> centre;
+    double radius;
+
+    [[nodiscard]] T radii_squared(const Vec3<T>& point) const {
+      const T x = (point.x - T(centre[0])) * T(1 / radius);
+      const T y = D == 3 ? (point.y - T(centre[1])) * T(1 / radius) : T(0.0);
+      return x * x + y * y;
+    }
+  };
+
+  static Circle circle_round(const Bounds<D>& region, ParticleStore<Real>& block) {
+    const PointMatrix<double, D> starts =
+        project<D>(block.position_columns()).template cast<double>();
+    const Bounds<D> all = region.joined({starts.rowwise().minCoeff(), starts.rowwise().maxCoeff()});
+    const Point<double, D> centre = (all.low + all.high) / 2;
+    return {centre, std::max((all.high - centre).template head<D - 1>().norm(), 1.0)};
+  }
+
+  template <class Observe>
+  void fly_to(ParticleStore<Real>& block, const Circle& circle, double limit,
+              const Observe& observe) const {
+    constexpr double forever = 1e30;
+    Flight<Model, Real>(model_, arrays_of(block, block.size()), seed_, max_steps_)
+        .run(
+            {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
+            [&](const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
+              observe(from, to, duration);
+              return circle.radii_squared(to) > T(limit * limit);
+            });
+  }
 
   const Model& model_;
   const Source& source_;

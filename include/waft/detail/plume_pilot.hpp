@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include <waft/detail/plume_flight.hpp>
@@ -40,22 +41,25 @@ HostedEstimator<Estimator> fitted_to_plume(const HostedEstimator<Estimator>& est
     return estimator;
   }
   const auto targets = checked_receptors<D>(receptors, threads);
-  constexpr Index scouts = 256;
-  auto block = flights.emit({0, scouts});
+  constexpr Index pilots = 20'000;
+  auto block = flights.emit({0, pilots});
   const Point<double, D> source =
       project<D>(block.position_columns()).template cast<double>().rowwise().mean();
-  const double passage =
-      flights.fly(block, bounds_of(targets), [](const auto&... /*step*/) {}) / scouts;
+  const double quartile = quartile_distance<D>(targets, source);
 
-  constexpr Index pilots = 20'000;
+  // One bandwidth needs the plume only round that distance. One that varies needs all of it.
+  Bounds<D> region = bounds_of(targets);
+  if constexpr (HostedEstimator<Estimator>::template has_reach<Receptors>) {
+    region = region.common(
+        Bounds<D>{source, source}.widened(Point<double, D>::Constant(1.5 * quartile)));
+  }
   const PointMatrix<double, D> points =
-      flights.snapshot(flights.emit({0, pilots}), 2 * passage, threads);
+      flights.snapshot(std::move(block), 2 * flights.survey(region).passage, threads);
 
   // Next to the source the plume is too sharp for any bandwidth, so the points are weighted towards
   // the nearer receptors' distance. A smooth weight adds no edge of its own.
   const Eigen::ArrayXd distances = (points.colwise() - source).colwise().norm().array().max(1e-100);
-  const double wanted = std::clamp(quartile_distance<D>(targets, source), distances.mean() / 20,
-                                   distances.maxCoeff());
+  const double wanted = std::clamp(quartile, distances.mean() / 100, distances.maxCoeff());
   const Eigen::VectorXd weights =
       (-0.5 * ((distances / wanted).log() / 0.35).square()).exp() + 1e-50;
 

@@ -41,7 +41,7 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
   const Index size = count_of(receptors);
   const PerAxis reach = estimator.reach(receptors);
   const Sampling<D> sampling = sampling_for(bounds, reach, flights.layer());
-  const Bounds<D>& region = reach.given() ? sampling.region : bounds;
+  const auto survey = flights.survey(reach.given() ? sampling.region : bounds);
 
   // The blocks do not depend on the threads, and are added in order. Each is a group for the
   // errors.
@@ -59,8 +59,7 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
                               part +=
                                   estimator.template values<double, D>(points, seconds, receptors);
                             });
-        const auto sample = [&](const auto&... step) { sampler.add(step...); };
-        static_cast<void>(flights.fly(flights.emit(blocks[block]), region, sample));
+        flights.fly(blocks[block], survey, [&](const auto&... step) { sampler.add(step...); });
         sampler.flush();
       },
       [&](Index block, int worker) {
