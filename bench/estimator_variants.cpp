@@ -89,7 +89,7 @@ int main(int argc, char** argv) {
   const auto add_puff = [&](const std::string& name, const auto& estimator) {
     return add(name, with(estimator, puff, masses, nodes));
   };
-  for (const int k : {32, AdaptiveOptions().neighbours}) {
+  for (const int k : {32, 200}) {
     const std::string name = "adaptive/" + std::to_string(k);
     sound &= agree(
         name.c_str(), add_puff(name, AdaptiveKDE<Quadweight>({.neighbours = k, .threads = 1})),

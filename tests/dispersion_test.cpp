@@ -36,6 +36,12 @@ Model puff_after_ten_seconds(const DispersionOptions& options = {.seed = 1}) {
   return model;
 }
 
+struct TakesAnything {
+  static Field<> estimate(const auto& positions, const auto& masses, const auto& receptors) {
+    return support::BallCounter::estimate(positions, masses, receptors);
+  }
+};
+
 }  // namespace
 
 static_assert(ParticleSource<Puff> && SteadySource<ContinuousSource>);
@@ -82,12 +88,14 @@ TEST_CASE("the crosswind integral is the field summed over y") {
   CHECK(error_of(flat.crosswind_integrated(section).values(), summed) < 1e-4);
 }
 
-TEST_CASE("a user's estimator gets grids as points, and images for the surfaces") {
-  Dispersion model(ThomsonDrift{air}, support::BallCounter());
-  model.release(Puff{.position = {0, 0, 0.2}, .mass = 2, .particles = 10});
+TEST_CASE_TEMPLATE("a user's estimator gets doubles, grids as points, and images for the surfaces",
+                   Estimator, support::BallCounter, TakesAnything) {
+  Dispersion<ThomsonDrift<NeutralSL>, Estimator, float> model(ThomsonDrift{air}, {});
+  model.release(Puff{.position = {0, 0, 0.2}, .mass = 2, .particles = 8});
   const Grid<3> column({.origin = {0, 0, -0.5}, .spacing = {1, 1, 0.5}, .shape = {1, 1, 5}});
-  const Eigen::ArrayXd masses = model.concentration(column).values() * std::numbers::pi / 0.75;
-  CHECK(error_of(masses, Eigen::Array<double, 5, 1>(0, 4, 4, 2, 0)) < 1e-14);
+  const Eigen::ArrayXd masses =
+      model.concentration(column).values().template cast<double>() * std::numbers::pi / 0.75;
+  CHECK(error_of(masses, Eigen::Array<double, 5, 1>(0, 4, 4, 2, 0)) < 1e-7);
 }
 
 TEST_CASE("continuous sources release on time, and their particles fly only from then") {

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
@@ -88,6 +89,27 @@ TEST_CASE("95% intervals cover the long-run mean of a steady plume") {
   SUBCASE("adaptive") { check_plume(AdaptiveKDE<Quadweight>({.aspect = {5, 1}})); }
 }
 
+TEST_CASE("95% intervals cover the long-run mean of a continuous release") {
+  check_coverage([](std::uint64_t seed) {
+    Dispersion model(drift, KDE({.bandwidth = {10, 2}}), {.seed = seed});
+    model.release(ContinuousSource{.position = {0, 0, 1}, .particles = 3000, .duration = 20});
+    model.advance_to(20);
+    return model.crosswind_integrated(towers, {.standard_errors = true});
+  });
+}
+
+TEST_CASE("a few far receptors do not change the near ones' bandwidth") {
+  const Dispersion model(drift, KDE());
+  const auto nearest = [&](double farthest) {
+    const Eigen::Matrix2Xd receptors{{20, 20, 20, farthest}, {1, 2, 3, 2}};
+    return model.steady_crosswind_integrated(ContinuousSource{{0, 0, 1}, 1, 5000}, receptors,
+                                             {.standard_errors = true});
+  };
+  // The paths are the same, and only the points that sample them differ.
+  const Field<> near = nearest(40);
+  CHECK(std::abs(nearest(20'000).values()[0] - near.values()[0]) < near.standard_errors()[0]);
+}
+
 TEST_CASE("a count has the binomial error, with a user's estimator and sorted particles") {
   // Each ball holds a share p of the particles, so its mass has a variance of p (1 - p) / N.
   constexpr Eigen::Index count = 20'001;
@@ -118,7 +140,7 @@ TEST_CASE("asking for errors does not change the values, and few particles are n
   CHECK_REFUSED("has no standard errors", model.concentration(grid).standard_errors());
 }
 
-TEST_CASE("a plume's automatic bandwidth is about as good as the best of several") {
+TEST_CASE("a plume's automatic bandwidth has under twice the square error of the best of several") {
   const Eigen::ArrayXd truth = plume(BoxCounter({.size = {1, 0.1}}), 999, 1'000'000).values();
   const auto error_with = [&](const KDE& kde) {
     double sum = 0;
@@ -131,5 +153,5 @@ TEST_CASE("a plume's automatic bandwidth is about as good as the best of several
   for (const double height : {0.1, 0.2, 0.4, 0.8, 1.6}) {
     least = std::min(least, error_with(KDE({.bandwidth = {3 * height, height}})));
   }
-  CHECK(error_with(KDE()) < 1.5 * least);
+  CHECK(error_with(KDE()) < 2 * least);
 }

@@ -167,7 +167,7 @@ class Dispersion {
     const auto positions = detail::project<D>(particles_.positions());
     if (options.standard_errors) {
       return detail::field_with_errors<Real, D>(estimator, positions, particles_.masses(),
-                                                receptors);
+                                                receptors, true);
     }
     return detail::field_on<Real>(
         receptors, estimator.template values<Real, D>(positions, particles_.masses(), receptors));

@@ -43,6 +43,7 @@ TEST_CASE("a bad grid is refused, with the cause") {
 TEST_CASE("lengths for each axis keep z last in every dimension") {
   CHECK(PerAxis(2).in<3>() == Eigen::Vector3d(2, 2, 2));
   CHECK(PerAxis(1, 2, 3).in<2>() == Eigen::Vector2d(1, 3));
+  CHECK(PerAxis(0.5 * Eigen::Array3d(2, 4, 6)).in<3>() == Eigen::Vector3d(1, 2, 3));
   CHECK(PerAxis(1, 3).in<1>()[0] == 3);
   CHECK_REFUSED("need one for y", PerAxis(1, 3).in<3>());
 }

@@ -72,6 +72,8 @@ TEST_CASE("each kernel holds the set number of neighbours") {
     const auto gaps = (positions.colwise() - positions.col(i)).colwise().norm().array();
     REQUIRE((gaps <= bandwidths[i] * (1 + 1e-12)).count() - 1 == 50);
   }
+  CHECK(support::identical(Adaptive().bandwidths(positions),
+                           Adaptive({.neighbours = 55}).bandwidths(positions)));
 }
 
 TEST_CASE("a sample that stands for a larger cloud gives that cloud's bandwidths") {
@@ -95,7 +97,7 @@ TEST_CASE("it conserves mass at a ground and a lid, with the same bits for any n
       {.origin = {-6, -6, 0.05}, .spacing = {0.15, 0.15, 0.1}, .shape = {81, 81, 50}});
   for (const Layer layer : {Layer{.ground = 0}, Layer{.ground = 0, .lid = 2}}) {
     const auto with = [&](int threads) {
-      return Adaptive({.mirror = layer, .threads = threads})
+      return Adaptive({.neighbours = 200, .mirror = layer, .threads = threads})
           .estimate(positions, masses, grid)
           .values();
     };
@@ -112,7 +114,7 @@ TEST_CASE("one spot takes the least bandwidth, and a stray particle does no harm
   Eigen::Matrix3Xd positions = support::Random(4).points<3>(1001, 0, 1);
   positions(0, 1000) = 1e9;
   const Eigen::VectorXd masses = Eigen::VectorXd::Ones(1001);
-  const Adaptive kde({.mirror = {.ground = 0, .lid = 1}});
+  const Adaptive kde({.neighbours = 50, .mirror = {.ground = 0, .lid = 1}});
   const Eigen::Matrix3Xd receptors = positions.leftCols(20);
   CHECK(error_of(kde.estimate(positions, masses, receptors).values(),
                  kde.estimate(positions.leftCols(1000), masses.head(1000), receptors).values()) <
@@ -120,7 +122,7 @@ TEST_CASE("one spot takes the least bandwidth, and a stray particle does no harm
 }
 
 TEST_CASE("bad options are refused, with the cause") {
-  CHECK_REFUSED("neighbours is 0", Adaptive({.neighbours = 0}));
+  CHECK_REFUSED("neighbours is -1", Adaptive({.neighbours = -1}));
   CHECK_REFUSED("aspect is -1", Adaptive({.aspect = {1, -1}}));
   CHECK_REFUSED("min_bandwidth is 0", Adaptive({.min_bandwidth = 0}));
   CHECK_REFUSED("max_bandwidth is 1", Adaptive({.min_bandwidth = 2, .max_bandwidth = 1}));

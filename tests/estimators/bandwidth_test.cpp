@@ -18,7 +18,6 @@
 #include "support/statistics.hpp"
 
 using namespace waft;
-using doctest::Approx;
 
 namespace {
 
@@ -162,8 +161,30 @@ TEST_CASE("clouds with no extent get a usable bandwidth") {
   CHECK(chosen(cloud.leftCols(2)).minCoeff() > 0);
 
   cloud.row(2).setConstant(3);
-  const Eigen::Vector3d sheet = chosen(cloud);
-  CHECK(sheet.z() == Approx(sheet.y()).epsilon(0.5).scale(0));
+  CHECK(chosen(cloud).z() == chosen(cloud).y());
+  cloud.row(2).head(250).setConstant(std::nextafter(3.0, 4.0));
+  CHECK(chosen(cloud).z() == chosen(cloud).y());
+
+  cloud.topRows<2>() *= 1000;
+  CHECK(KDE({.mirror = {0, 5}}).fitted(cloud, equal(500)).bandwidth().in<3>().z() < 5.1);
+}
+
+TEST_CASE("rounded coordinates, a pile on the ground and a stray among few do not upset it") {
+  const Eigen::Matrix3Xd cloud = 3 * support::Random(6).normal_points<3>(50'000);
+  const auto chosen = [](const Eigen::Matrix3Xd& positions) {
+    return KDE().fitted(positions, equal(positions.cols())).bandwidth().in<3>();
+  };
+  const Eigen::Array3d plain = chosen(cloud);
+  const Eigen::Array3d rounded = chosen(cloud.array().round());
+  CHECK((rounded > plain / 2 && rounded < 2 * plain).all());
+
+  Eigen::Matrix3Xd piled = cloud;
+  piled.row(2) = piled.row(2).cwiseMax(0);
+  CHECK(chosen(piled).z() > plain.z() / 3);
+
+  Eigen::Matrix3Xd few = cloud.leftCols(20);
+  few(0, 0) = 1e9;
+  CHECK(chosen(few).x() < 100);
 }
 
 TEST_CASE("it is used when no bandwidth is given, on any number of threads, and only then") {

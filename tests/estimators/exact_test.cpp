@@ -97,6 +97,17 @@ TEST_CASE_TEMPLATE("equals the direct sum with any kernel", Kernel, Epanechnikov
   check_against_direct<3, CellListKDE<Kernel>>(100);
 }
 
+TEST_CASE("below a high roughness length, a grid sees the image of a particle far above") {
+  const KDEOptions options{.bandwidth = 2, .mirror = {.ground = 1}};
+  const Grid<1> column({.spacing = {0.25}, .shape = {24}});
+  const Eigen::RowVectorXd position{{3.5}};
+  const Eigen::VectorXd mass{{1}};
+  const auto direct = DirectKDE<Quadweight>(options).estimate(position, mass, column).values();
+  CHECK(direct[0] > 0);
+  CHECK(error_of(CellListKDE<Quadweight>(options).estimate(position, mass, column).values(),
+                 direct) < 1e-12);
+}
+
 TEST_CASE("large clouds equal the direct sum, on grids that fit in cache and grids that do not") {
   check_large_cloud(Grid<3>({{-1, -1, 0}, {0.3, 0.2, 0.1}, {41, 42, 43}}), 0.35);
   check_large_cloud(Grid<3>({{-1, -1, 0}, {0.15, 0.1, 0.1}, {71, 72, 73}}), 0.25);

@@ -29,9 +29,12 @@ class PerAxis {
   PerAxis(X x, Y y, Z z)
       : lengths_(static_cast<double>(x), static_cast<double>(y), static_cast<double>(z)) {}
 
-  template <int D>
-  PerAxis(const Eigen::Matrix<double, D, 1>& lengths)
-      : lengths_(lengths[0], lengths[D / 2], lengths[D - 1]), has_y_(D != 2) {}
+  template <class Derived, int D = Derived::SizeAtCompileTime>
+    requires(1 <= D && D <= 3)
+  PerAxis(const Eigen::DenseBase<Derived>& lengths)
+      : PerAxis(lengths(0), lengths(D / 2), lengths(D - 1)) {
+    has_y_ = D != 2;
+  }
 
   [[nodiscard]] bool given() const { return given_; }
 

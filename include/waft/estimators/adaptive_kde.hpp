@@ -15,7 +15,10 @@
 namespace waft {
 
 struct AdaptiveOptions {
-  int neighbours = 200;  ///< the other particles within each particle's kernel
+  /// The other particles within each particle's kernel. Zero takes the root of their number, up to
+  /// 200.
+  int neighbours = 0;
+
   PerAxis aspect =
       1;  ///< the kernels' proportions: `{4, 2, 1}` is four times as long as it is tall
 
@@ -39,8 +42,8 @@ class AdaptiveKDE : public detail::EstimatorBase<AdaptiveKDE<Kernel>> {
  public:
   explicit AdaptiveKDE(const AdaptiveOptions& options = {}, Kernel kernel = {})
       : Base(options.mirror, options.threads), options_(options), kernel_(std::move(kernel)) {
-    if (options.neighbours < 1) {
-      detail::fail("neighbours is ", options.neighbours, "; it must be at least 1");
+    if (options.neighbours < 0) {
+      detail::fail("neighbours is ", options.neighbours, "; it must not be negative");
     }
     options.aspect.require_positive("aspect");
     detail::require_positive("min_bandwidth", options.min_bandwidth);
@@ -100,8 +103,11 @@ class AdaptiveKDE : public detail::EstimatorBase<AdaptiveKDE<Kernel>> {
     // A sample has fewer neighbours in the same space. Very few would be noisy, so then more are
     // counted, and their radius is scaled down.
     const auto size = static_cast<double>(cloud.size());
-    const double wanted = options_.neighbours * (size / population);
-    const double counted = std::max<double>(std::round(wanted), std::min(options_.neighbours, 16));
+    const double neighbours = options_.neighbours > 0
+                                  ? options_.neighbours
+                                  : std::min(std::ceil(std::sqrt(population)), 200.0);
+    const double wanted = neighbours * (size / population);
+    const double counted = std::max(std::round(wanted), std::min(neighbours, 16.0));
     return std::make_shared<const Census>(
         Census{{detail::in_three_dimensions(cloud.positions()), aspect<D>(), this->threads()},
                D,

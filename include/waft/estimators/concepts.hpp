@@ -11,7 +11,8 @@ namespace waft {
 /// receptor, such as a `Field`.
 ///
 /// Optional:
-///   - `estimate(positions, masses, grid)`. Without it, a grid's nodes are passed as receptors.
+///   - `estimate(positions, masses, grid)`. Without an overload that names `Grid`, a grid's nodes
+///   are passed as receptors.
 ///   - `within(layer, threads)`, a copy that mirrors at the layer's surfaces. Without it,
 ///     `Dispersion` adds one image of each particle for each surface.
 ///   - `reach(receptors)`, the `PerAxis` distance beyond which a particle adds nothing. It lets a

@@ -24,7 +24,7 @@ template <class Estimator, class Positions, class Weights, class Receptors>
   const detail::Cloud<Real, dimensions> cloud(positions, masses, {}, 1);
   return detail::field_with_errors<Real, dimensions>(
       detail::HostedEstimator(estimator, {}, all_threads), cloud.positions(), cloud.masses(),
-      receptors);
+      receptors, false);
 }
 
 }  // namespace waft

@@ -59,9 +59,14 @@ inline double deviation_of(const WeightedSample& sample, int axis) {
   return std::sqrt((sample.weights * (x - mean).square()).sum() / total);
 }
 
-/// The σ of a normal cloud whose densest quarter is as long as the sample's. Unlike a deviation, it
-/// ignores stray particles and the gaps between clouds.
-inline double core_scale_of(const WeightedSample& sample, int axis) {
+struct AxisScales {
+  /// The σ of a normal cloud whose densest quarter is as long as the sample's. Unlike a deviation,
+  /// it ignores stray particles and the gaps between clouds.
+  double core;
+  double grain;  ///< the least gap between different coordinates, which shows how they were rounded
+};
+
+inline AxisScales scales_of(const WeightedSample& sample, int axis) {
   const Index taken = std::min<Index>(sample.weights.size(), 4096);
   std::vector<std::pair<double, double>> points(taken);
   double total = 0;
@@ -80,8 +85,13 @@ inline double core_scale_of(const WeightedSample& sample, int axis) {
       shortest = std::min(shortest, x - first->first);
     }
   }
+  double grain = points.back().first - points.front().first;
+  for (Index n = 1; n < taken; ++n) {
+    const double gap = points[n].first - points[n - 1].first;
+    grain = gap > 0 ? std::min(grain, gap) : grain;
+  }
   constexpr double normal_quarter = 0.6373;
-  return shortest / normal_quarter;
+  return {shortest / normal_quarter, grain};
 }
 
 /// The standard deviation, along each axis, of the kernel that suits a sample.
@@ -93,33 +103,41 @@ inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSp
   // few, the σ that counts is that of the smoothed cloud.
   const double asymptotic = std::pow(4 / ((d + 2) * count), 1.0 / (d + 4));
   const double normal = asymptotic * std::hypot(1, asymptotic);
-  constexpr double fewest_to_validate = 30;
+  const bool validated = count >= 30;
 
-  Eigen::Array3d deviation = Eigen::Array3d::Zero();
-  Eigen::Array3d scale = Eigen::Array3d::Zero();
+  Eigen::Array3d start = Eigen::Array3d::Zero();
+  Eigen::Array3d least = Eigen::Array3d::Zero();
+  Eigen::Array3d most = Eigen::Array3d::Zero();
   for (int axis = 0; axis < d; ++axis) {
-    scale[axis] = deviation[axis] = deviation_of(sample, axis);
-    if (const double core = core_scale_of(sample, axis); core > 0 && count >= fewest_to_validate) {
-      scale[axis] = std::min(core, deviation[axis]);
-    }
+    const double plain = normal * deviation_of(sample, axis);
+    const auto [core, grain] = scales_of(sample, axis);
+    // With no core, a quarter of the mass shares one coordinate, which no width would be small
+    // enough for. The core of a few particles is rough, and only guards against a stray.
+    start[axis] = core > 0 ? std::min(plain, normal * core * (validated ? 1 : 20)) : plain;
+    least[axis] = core > 0 ? std::min(std::max(start[axis] / 100, 0.6 * grain), 3 * plain) : plain;
+    most[axis] = core > 0 ? 3 * plain : plain;
   }
-  if (scale.maxCoeff() == 0) {
-    return Eigen::Array3d::Zero();
-  }
-
-  // An axis along which the cloud is flat takes the least width of the others, and keeps it.
-  const auto flat = (scale == 0).eval();
-  Eigen::Array3d start =
-      normal * flat.select(flat.select(scale.maxCoeff(), scale).minCoeff(), scale);
-  if (count < fewest_to_validate) {
+  if (start.maxCoeff() == 0) {
     return start;
   }
-  // These bounds only rein in the rare wild answer. A cloud that fills a layer may be smoothed
-  // across it.
-  Eigen::Array3d most = 3 * normal * deviation;
-  most[d - 1] = std::max(most[d - 1], deviation[d - 1] > sample.depth / 4 ? sample.depth / 4 : 0);
-  return cross_validated(sample, kernel, start, flat.select(start, start / 100),
-                         flat.select(start, most), threads);
+  // A cloud that fills a layer may be smoothed right across it.
+  if (sample.depth > 0 && deviation_of(sample, d - 1) > sample.depth / 4) {
+    most[d - 1] = std::max(most[d - 1], sample.depth / 4);
+  }
+
+  // An axis along which the cloud is flat, if only to rounding, takes the least width of the
+  // others.
+  const auto flat = (start <= 1e-9 * start.maxCoeff()).eval();
+  const auto filled = [&](const Eigen::Array3d& widths) -> Eigen::Array3d {
+    return flat.select(flat.select(widths.maxCoeff(), widths).minCoeff(), widths);
+  };
+  Eigen::Array3d widths = filled(start);
+  if (validated) {
+    widths = filled(cross_validated(sample, kernel, widths.max(least), flat.select(widths, least),
+                                    flat.select(widths, most), threads));
+  }
+  widths[d - 1] = sample.depth > 0 ? std::min(widths[d - 1], sample.depth) : widths[d - 1];
+  return widths;
 }
 
 /// The bandwidth with about the least integrated squared error, for `population` particles of which

@@ -68,7 +68,8 @@ class Cloud {
   /// Bounds on the readable places that a particle or an image adds to.
   [[nodiscard]] Bounds<D> reached(const Point<double, D>& reach) const {
     Bounds<D> reached = bounds_.widened(reach);
-    reached.low[D - 1] -= depth_of_strip(layer_, reach[D - 1]);
+    // A receptor in the strip reads what its image would, which is up to twice the depth higher.
+    reached.low[D - 1] -= 2 * depth_of_strip(layer_, reach[D - 1]);
     return reached;
   }
 

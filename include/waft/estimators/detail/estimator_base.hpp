@@ -28,6 +28,7 @@ class EstimatorBase {
   /// particle to a column, in 1 to 3 dimensions with height last. Sums are taken in double, and the
   /// field has the precision of the positions. Any number of threads may call this at once.
   template <class Positions, class Weights, class Receptors>
+    requires is_grid<Receptors> || requires(const Receptors& matrix) { matrix.cols(); }
   [[nodiscard]] auto estimate(const Eigen::MatrixBase<Positions>& positions,
                               const Eigen::DenseBase<Weights>& masses,
                               const Receptors& receptors) const {

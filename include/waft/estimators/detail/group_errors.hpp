@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -46,33 +45,36 @@ class GroupScatter {
   Index groups_ = 0;
 };
 
-/// 0 to `count` - 1 in an order that looks random, and is always the same.
-inline std::vector<Index> shuffled(Index count) {
+/// 0 to `count` - 1, shuffled within each stretch of `length`, and always in the same way.
+inline std::vector<Index> shuffled(Index count, Index length) {
   std::vector<Index> order(count);
   for (Index i = 0; i < count; ++i) {
-    const auto place = static_cast<Index>(random_bits(0, Stream::grouping, i) % (i + 1));
+    const Index place =
+        i - static_cast<Index>(random_bits(0, Stream::grouping, i) % (i % length + 1));
     order[i] = order[place];
     order[place] = i;
   }
   return order;
 }
 
+/// Particles that are `in_release_order` are dealt out in turn, so that every group is a thinner
+/// copy of the same release. Any others may have been sorted by position, and are shuffled first.
 template <class Real, int D, class Estimator, class Receptors>
 auto field_with_errors(const HostedEstimator<Estimator>& unfitted, const Points<Real, D>& positions,
-                       const Masses<Real>& masses, const Receptors& receptors) {
+                       const Masses<Real>& masses, const Receptors& receptors,
+                       bool in_release_order) {
   // Every group is smoothed as the whole cloud is.
   const Index count = positions.cols();
   const auto estimator =
       unfitted.template fitted<Real, D>(positions, masses, static_cast<double>(count));
   Values<double> values = estimator.template values<Real, D>(positions, masses, receptors);
 
-  const std::vector<Index> order = shuffled(count);
+  const std::vector<Index> order = shuffled(count, in_release_order ? error_groups : count);
   const Index groups = std::min(error_groups, count);
   GroupScatter scatter(values.size());
   for (Index group = 0; group < groups; ++group) {
-    const Index first = count * group / groups;
-    const Eigen::Map<const Eigen::Array<Index, Eigen::Dynamic, 1>> members(
-        &order[first], count * (group + 1) / groups - first);
+    const Eigen::Map<const Eigen::Array<Index, Eigen::Dynamic, 1>, 0, Eigen::InnerStride<>> members(
+        &order[group], divide_up(count - group, groups), Eigen::InnerStride<>(groups));
     const PointMatrix<Real, D> their_positions = positions(Eigen::seqN(0, Eigen::fix<D>), members);
     const Eigen::Matrix<Real, Eigen::Dynamic, 1> their_masses = masses(members);
     scatter.add(estimator.template values<Real, D>(their_positions, their_masses, receptors),

@@ -12,6 +12,11 @@
 
 namespace waft::detail {
 
+template <class Estimator, class... Arguments>
+concept Estimates = requires(const Estimator& estimator, const Arguments&... arguments) {
+  estimator.estimate(arguments...);
+};
+
 /// Any estimator, with the optional operations that it lacks filled in.
 template <class Estimator>
 class HostedEstimator {
@@ -38,10 +43,14 @@ class HostedEstimator {
     }
   }
 
+  template <class Receptors>
+  static constexpr bool has_reach = requires(
+      const Estimator& estimator, const Receptors& receptors) { estimator.reach(receptors); };
+
   /// Not given, if the estimator does not say.
   template <class Receptors>
   [[nodiscard]] PerAxis reach(const Receptors& receptors) const {
-    if constexpr (requires { estimator_.reach(receptors); }) {
+    if constexpr (has_reach<Receptors>) {
       return estimator_.reach(receptors);
     } else {
       return {};
@@ -51,12 +60,12 @@ class HostedEstimator {
   template <class Real, int D, class Receptors>
   [[nodiscard]] Values<double> values(const Points<Real, D>& positions, const Masses<Real>& masses,
                                       const Receptors& receptors) const {
-    if constexpr (!mirrors_itself) {
-      if (layer_.has_surface()) {
-        return values_with_images<Real, D>(positions, masses, receptors);
-      }
+    if constexpr (mirrors_itself) {
+      return own_values(positions, masses, receptors);
+    } else {
+      return values_with_images<D>(positions.template cast<double>(),
+                                   masses.template cast<double>(), receptors);
     }
-    return own_values(positions, masses, receptors);
   }
 
  private:
@@ -68,11 +77,20 @@ class HostedEstimator {
     }
   }
 
+  /// A template that would take anything at all is not thought to know about grids.
+  template <class Positions, class Weights, class Receptors>
+  static consteval bool takes_grid() {
+    if constexpr (Estimates<Estimator, Positions, Weights, Layer>) {
+      return false;
+    } else {
+      return Estimates<Estimator, Positions, Weights, Receptors>;
+    }
+  }
+
   template <class Positions, class Weights, class Receptors>
   [[nodiscard]] Values<double> own_values(const Positions& positions, const Weights& masses,
                                           const Receptors& receptors) const {
-    if constexpr (is_grid<Receptors> &&
-                  !requires { estimator_.estimate(positions, masses, receptors); }) {
+    if constexpr (is_grid<Receptors> && !takes_grid<Positions, Weights, Receptors>()) {
       return own_values(positions, masses, receptors.nodes());
     } else {
       Values<double> values = widened(estimator_.estimate(positions, masses, receptors).values());
@@ -91,21 +109,21 @@ class HostedEstimator {
     return values.derived().template cast<double>();
   }
 
-  template <class Real, int D, class Receptors>
-  [[nodiscard]] Values<double> values_with_images(const Points<Real, D>& positions,
-                                                  const Masses<Real>& masses,
+  template <int D, class Receptors>
+  [[nodiscard]] Values<double> values_with_images(const Points<double, D>& positions,
+                                                  const Masses<double>& masses,
                                                   const Receptors& receptors) const {
     const int copies = 1 + (layer_.has_ground() ? 1 : 0) + (layer_.has_lid() ? 1 : 0);
-    PointMatrix<Real, D> all = positions.replicate(1, copies);
+    PointMatrix<double, D> all = positions.replicate(1, copies);
     Index first = 0;
     for (const double surface : {layer_.ground, layer_.lid}) {
       if (is_finite(surface)) {
         first += positions.cols();
         all.row(D - 1).segment(first, positions.cols()) =
-            static_cast<Real>(2 * surface) - positions.row(D - 1).array();
+            2 * surface - positions.row(D - 1).array();
       }
     }
-    const Eigen::Matrix<Real, Eigen::Dynamic, 1> all_masses = masses.replicate(copies, 1);
+    const Eigen::VectorXd all_masses = masses.replicate(copies, 1);
     Values<double> values = own_values(all, all_masses, receptors);
 
     // A reach that is not given is 1 m, which is enough for the strip below a roughness length.
