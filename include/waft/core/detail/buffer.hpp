@@ -40,7 +40,7 @@ template <class T>
 class Buffer {
  public:
   explicit Buffer(std::ptrdiff_t size)
-      : memory_(::operator new(static_cast<std::size_t>(size) * sizeof(T) + alignment)) {
+      : memory_(::operator new(with_slack(static_cast<std::size_t>(size) * sizeof(T)))) {
     // Aligning by hand lets the allocator reuse a freed block whole, where its own aligned
     // allocation would take fresh pages.
     void* start = memory_.get();
@@ -53,6 +53,14 @@ class Buffer {
   T& operator[](std::ptrdiff_t index) const { return data_[index]; }
 
  private:
+  /// glibc hands memory back once it has twice its largest recent block free, and the next estimate
+  /// would fault every page in again. Asking for more of a middling block, and never touching it,
+  /// avoids that.
+  static std::size_t with_slack(std::size_t bytes) {
+    const bool middling = (std::size_t{1} << 19U) < bytes && bytes < (std::size_t{1} << 23U);
+    return (middling ? 3 * bytes : bytes) + alignment;
+  }
+
   struct Release {
     void operator()(void* memory) const { ::operator delete(memory); }
   };
