@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <waft/core/detail/parallel.hpp>
@@ -16,7 +17,7 @@
 namespace waft {
 namespace detail {
 
-/// A balanced tree in an array: the root is node 1, and node n has the children 2n and 2n + 1.
+/// A tree of one depth, in an array: the root is node 1, and node n has the children 2n and 2n + 1.
 template <int D>
 class TreeSearch {
   using Vector = Point<double, D>;
@@ -92,9 +93,13 @@ class TreeSearch {
   /// The smallest node on the way down towards `point` that holds at least `count` points.
   [[nodiscard]] const Node& node_round(const Vector& point, Index count) const {
     Index node = 1;
-    while (node < leaves_ && nodes_[2 * node].end - nodes_[2 * node].begin >= count) {
+    while (node < leaves_) {
       const int axis = nodes_[node].axis;
-      node = 2 * node + (point[axis] > nodes_[2 * node].bounds.high[axis] ? 1 : 0);
+      const Index child = 2 * node + (point[axis] > nodes_[2 * node].bounds.high[axis] ? 1 : 0);
+      if (nodes_[child].end - nodes_[child].begin < count) {
+        break;
+      }
+      node = child;
     }
     return nodes_[node];
   }
@@ -117,7 +122,7 @@ class TreeSearch {
   }
 
  private:
-  static constexpr Index leaf_size = 48;
+  static constexpr Index leaf_size = 96;
 
   struct Item {
     Vector position;
@@ -129,6 +134,30 @@ class TreeSearch {
     if (run.size() > 0) {
       visit(run.begin, run.end);
     }
+  }
+
+  /// Puts about half of the items before the rest along an axis, and counts them. One pass with no
+  /// branch round a sample's median is several times quicker than finding the true one.
+  static std::size_t halve(std::span<Item> items, int axis) {
+    const auto key = [axis](const Item& item) { return item.position[axis]; };
+    if (std::array<double, 31> sample{}; items.size() > sample.size()) {
+      for (std::size_t n = 0; n < sample.size(); ++n) {
+        sample[n] = key(items[(2 * n + 1) * items.size() / (2 * sample.size())]);
+      }
+      std::ranges::nth_element(sample, sample.begin() + sample.size() / 2);
+      const double pivot = sample[sample.size() / 2];
+      std::size_t less = 0;
+      for (Item& item : items) {
+        const bool is_less = key(item) < pivot;
+        std::swap(item, items[less]);
+        less += is_less ? 1 : 0;
+      }
+      if (3 * less > items.size() && 3 * less < 2 * items.size()) {
+        return less;
+      }
+    }
+    std::ranges::nth_element(items, items.begin() + std::ssize(items) / 2, {}, key);
+    return items.size() / 2;
   }
 
   /// Finds a node's bounds, and halves its points across its longest side.
@@ -144,11 +173,9 @@ class TreeSearch {
       int axis = 0;
       (found.high - found.low).cwiseProduct(per_metre_).maxCoeff(&axis);
       split_axis = axis;
-      const auto half = static_cast<Slot>(items.size() / 2);
-      std::ranges::nth_element(items, items.begin() + half, {},
-                               [axis](const Item& item) { return item.position[axis]; });
-      nodes_[2 * node] = {{}, begin, begin + half};
-      nodes_[2 * node + 1] = {{}, begin + half, end};
+      const auto middle = begin + static_cast<Slot>(halve(items, axis));
+      nodes_[2 * node] = {{}, begin, middle};
+      nodes_[2 * node + 1] = {{}, middle, end};
     }
   }
 
@@ -160,7 +187,7 @@ class TreeSearch {
 
 }  // namespace detail
 
-/// A k-d tree, split at medians. It is slower to build than cells, and takes no notice of how the
+/// A k-d tree, split near medians. It is slower to build than cells, and takes no notice of how the
 /// points are spread.
 struct KdTree : detail::IndexBuilder<detail::TreeSearch> {};
 

@@ -4,6 +4,7 @@
 // xsimd's versions. No name here is one of xsimd's, whose own function a batch argument would find.
 
 #include <array>
+#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -117,6 +118,27 @@ T look_up(const double* table, const T& entries) {
   }
 #endif
   return lane_by_lane(entries, [table](double entry) { return table[static_cast<int>(entry)]; });
+}
+
+/// Stores the lanes where `wanted` holds side by side, and counts them. It may write a whole
+/// vector.
+template <class T, class Mask>
+int store_where(double* to, const T& value, const Mask& wanted) {
+#if XSIMD_WITH_AVX512F
+  if constexpr (width<T> == 8) {
+    const __mmask8 bits = wanted;
+    _mm512_storeu_pd(to, _mm512_maskz_compress_pd(bits, value));
+    return std::popcount(bits);
+  }
+#endif
+  const auto values = to_array(value);
+  const auto flags = to_array(xsimd::select(wanted, T(1.0), T(0.0)));
+  int count = 0;
+  for (int lane = 0; lane < width<T>; ++lane) {
+    to[count] = values[lane];
+    count += static_cast<int>(flags[lane]);
+  }
+  return count;
 }
 
 /// 0, 1, 2, ... across the lanes.

@@ -55,7 +55,9 @@ class NeighbourDistances {
     if (most < 1e-150 || most > 1e150) {
       return most;
     }
-    for (double radius = std::clamp(1.1 * guess, most / 16, most);; radius *= 1.3) {
+    // Neighbouring answers differ by a few times 1 / (3 √rank).
+    const double margin = 1.04 + 0.8 / std::sqrt(rank);
+    for (double radius = std::clamp(margin * guess, most / 16, most);; radius *= 1.3) {
       if (const Index found = collect(place, radius, squares); found >= rank) {
         return std::sqrt(select(std::span(squares).first(found), rank, radius * radius));
       }
@@ -71,14 +73,12 @@ class NeighbourDistances {
       if (const Index needed = found + end - begin + width<T>; needed > std::ssize(squares)) {
         squares.resize(2 * needed);
       }
-      double* run = squares.data() + found;
+      double* kept = squares.data() + found;
       for (Index first = begin; first < end; first += width<T>) {
-        store_lanes(run + (first - begin), sorted_.squared_distances(first, place, per_unit_));
-      }
-      double* kept = run;
-      for (const double square : std::span(run, end - begin)) {
-        *kept = square;
-        kept += square <= limit ? 1 : 0;
+        const T square = sorted_.squared_distances(first, place, per_unit_);
+        kept += store_where(
+            kept, square,
+            square <= T(limit) && lane_numbers<T>() < T(static_cast<double>(end - first)));
       }
       found = kept - squares.data();
     });
