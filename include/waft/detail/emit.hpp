@@ -2,11 +2,7 @@
 
 // From a source to checked particles.
 
-#include <algorithm>
 #include <cstdint>
-#include <limits>
-#include <numeric>
-#include <vector>
 
 #include <waft/core/detail/check.hpp>
 #include <waft/core/detail/particle_store.hpp>

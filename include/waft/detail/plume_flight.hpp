@@ -55,8 +55,8 @@ class PlumeFlight {
   /// What a few scouts find out about a region.
   struct Survey {
     Bounds<D> region;
-    double limit =
-        1.5;  ///< how far particles are followed, in radii of the circle round it and the source
+    /// How far particles are followed, in radii of the circle round the region and the source.
+    double limit = 1.5;
     double passage = 0;  ///< a particle's mean time inside that circle, s
   };
 

@@ -19,8 +19,8 @@ struct AdaptiveOptions {
   /// 200.
   int neighbours = 0;
 
-  PerAxis aspect =
-      1;  ///< the kernels' proportions: `{4, 2, 1}` is four times as long as it is tall
+  /// The kernels' proportions: `{4, 2, 1}` is four times as long as it is tall.
+  PerAxis aspect = 1;
 
   /// Limits on the vertical bandwidth, m. The least serves particles that share one spot.
   double min_bandwidth = 1e-3;

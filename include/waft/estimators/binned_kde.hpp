@@ -4,10 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include <waft/estimators/detail/gather.hpp>
+#include <waft/estimators/detail/exact_sums.hpp>
 #include <waft/estimators/detail/kernel_estimator.hpp>
 #include <waft/estimators/detail/lattice.hpp>
-#include <waft/estimators/detail/spread.hpp>
 #include <waft/estimators/kde_options.hpp>
 #include <waft/kernels/concepts.hpp>
 #include <waft/spatial/sorted_cells.hpp>
@@ -51,11 +50,7 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
     if (lattice.nodes() <= affordable_nodes(particles, scaled.reach, receptors)) {
       return lattice.estimate(cloud, scaled, receptors, this->threads());
     }
-    if constexpr (detail::is_grid<Receptors>) {
-      return detail::Spreader(cloud, scaled, receptors, this->threads()).values();
-    } else {
-      return detail::gather(SortedCells(), cloud, scaled, receptors, this->threads());
-    }
+    return detail::exact_sums(SortedCells(), cloud, scaled, receptors, this->threads());
   }
 
   /// The size of a lattice that costs as much as the exact sum. The unit of cost is adding one

@@ -2,9 +2,8 @@
 
 #include <utility>
 
-#include <waft/estimators/detail/gather.hpp>
+#include <waft/estimators/detail/exact_sums.hpp>
 #include <waft/estimators/detail/kernel_estimator.hpp>
-#include <waft/estimators/detail/spread.hpp>
 #include <waft/estimators/kde_options.hpp>
 #include <waft/kernels/concepts.hpp>
 #include <waft/spatial/concepts.hpp>
@@ -28,18 +27,11 @@ class CellListKDE : public detail::KernelEstimator<CellListKDE<Kernel, Index>, K
  private:
   friend Base;
 
-  template <class Real, int D>
+  template <class Real, int D, class Receptors>
   [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
                                            const detail::ScaledKernel<Kernel, D>& scaled,
-                                           const Grid<D>& grid) const {
-    return detail::Spreader(cloud, scaled, grid, this->threads()).values();
-  }
-
-  template <class Real, int D>
-  [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
-                                           const detail::ScaledKernel<Kernel, D>& scaled,
-                                           const detail::Scattered<D>& receptors) const {
-    return detail::gather(index_, cloud, scaled, receptors, this->threads());
+                                           const Receptors& receptors) const {
+    return detail::exact_sums(index_, cloud, scaled, receptors, this->threads());
   }
 
   Index index_;
