@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <limits>
 
@@ -42,6 +43,11 @@ Layer layer_of(const Model& model) {
   } else {
     return {};
   }
+}
+
+/// The air that two layers share.
+inline Layer common_layer(const Layer& a, const Layer& b) {
+  return checked({std::max(a.ground, b.ground), std::min(a.lid, b.lid)});
 }
 
 /// Throws unless `position`, whose last coordinate is its height, is finite and in the layer.

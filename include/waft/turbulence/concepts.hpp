@@ -34,4 +34,47 @@ concept TurbulenceProfile = requires(const P& profile, const Vec3<T>& position, 
   { profile.at(position, time) } -> std::same_as<Turbulence<T>>;
 };
 
+/// A mean wind: any profile, or a type whose `wind(position, time)` gives it in m/s.
+///
+/// Optional: `layer()`.
+template <class W, class T = double>
+concept WindField =
+    TurbulenceProfile<W, T> || requires(const W& field, const Vec3<T>& position, const T& time) {
+      { field.wind(position, time) } -> std::same_as<Vec3<T>>;
+    };
+
+/// How a diffusivity varies along its own axis, as a step of a random walk feels it.
+template <Number T>
+struct DiffusivityVariation {
+  T gradient = T(0.0);   ///< K', m/s
+  T curvature = T(0.0);  ///< K'', 1/s
+  T bending = T(0.0);    ///< the mean of |K''| as far as the step can go, 1/s
+};
+
+namespace detail {
+
+template <class K, class T, class... Arguments>
+concept DiffusivityOf = requires(const K& model, const Arguments&... arguments) {
+  { model.diffusivity(arguments...) } -> std::same_as<Vec3<T>>;
+};
+
+}  // namespace detail
+
+/// An eddy diffusivity (Kx, Ky, Kz), in m²/s, which is continuous and never negative. It has one of
+///
+///     diffusivity(height)
+///     diffusivity(position, time)
+///     diffusivity(position, time, age)
+///
+/// where the age is the time since the tracer's release.
+///
+/// Optional:
+///   - `layer()`, the surfaces that particles reflect from. It is never asked beyond them.
+///   - With the first form, `variation(height, spread)`: Kz's `DiffusivityVariation` for a step
+///     whose standard deviation is `spread`. Without it, differences are taken across the step.
+template <class K, class T = double>
+concept DiffusivityModel =
+    detail::DiffusivityOf<K, T, T> || detail::DiffusivityOf<K, T, Vec3<T>, T> ||
+    detail::DiffusivityOf<K, T, Vec3<T>, T, T>;
+
 }  // namespace waft

@@ -7,6 +7,7 @@
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/turbulence/concepts.hpp>
+#include <waft/turbulence/detail/similarity.hpp>
 
 namespace waft {
 
@@ -35,8 +36,8 @@ class NeutralSL {
       : parameters_(parameters),
         inverse_roughness_(1 / parameters.roughness_length),
         inverse_depth_(1 / parameters.depth),
-        wind_scale_(parameters.friction_velocity / von_karman),
-        dissipation_scale_(std::pow(parameters.friction_velocity, 3) / von_karman) {
+        wind_scale_(parameters.friction_velocity / detail::von_karman),
+        dissipation_scale_(std::pow(parameters.friction_velocity, 3) / detail::von_karman) {
     detail::require_positive("friction_velocity", parameters.friction_velocity);
     detail::require_positive("roughness_length", parameters.roughness_length);
     detail::require_positive("depth", parameters.depth);
@@ -72,7 +73,6 @@ class NeutralSL {
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
 
  private:
-  static constexpr double von_karman = 0.4;
   static constexpr double least_headroom = 1e-3;
 
   /// 1 - z/H

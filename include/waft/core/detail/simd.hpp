@@ -3,6 +3,7 @@
 // Loads, stores and reductions for scalars and batches alike, and every difference between
 // xsimd's versions. No name here is one of xsimd's, whose own function a batch argument would find.
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <concepts>
@@ -141,10 +142,21 @@ int store_where(double* to, const T& value, const Mask& wanted) {
   return count;
 }
 
+/// The first lane in which a comparison of two `T` holds, or 0 if there is none.
+template <class T, class Mask>
+int first_lane_where(const Mask& condition) {
+  if constexpr (is_batch<T>) {
+    const auto flags = to_array(xsimd::select(condition, T(1.0), T(0.0)));
+    return static_cast<int>(std::ranges::max_element(flags) - flags.begin());
+  } else {
+    return 0;
+  }
+}
+
 /// 0, 1, 2, ... across the lanes.
 template <class T>
 T lane_numbers() {
-  return lane_by_lane(T(0.0), [next = 0](auto /*zero*/) mutable { return next++; });
+  return lane_by_lane(T(ScalarOf<T>{0}), [next = 0](auto /*zero*/) mutable { return next++; });
 }
 
 template <class T>

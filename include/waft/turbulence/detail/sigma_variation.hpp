@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <utility>
 
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/layer.hpp>
@@ -9,27 +10,36 @@
 
 namespace waft::detail {
 
-/// By central differences, one-sided at a surface.
+/// A point on each side of `position` along an axis, for a central difference. Both lie within
+/// `limits`, and so the difference is one-sided at a surface.
 ///
 /// The interval is a small fraction of the local eddy size σ³/ε, which is the distance over which a
 /// particle remembers its velocity.
+template <Number T>
+std::pair<Vec3<T>, Vec3<T>> neighbours(const Vec3<T>& position, T Vec3<T>::* axis,
+                                       const Layer& limits, const Turbulence<T>& here) {
+  using Real = ScalarOf<T>;
+  const T fraction(sizeof(Real) == sizeof(float) ? 3e-3 : 1e-5);
+  const T& sigma = here.sigma.*axis;
+  const T& centre = position.*axis;
+  const T resolvable = math::abs(centre) * T(8 * std::numeric_limits<Real>::epsilon());
+  const T reach = math::max(fraction * sigma * sigma * sigma / here.dissipation, resolvable);
+  std::pair points(position, position);
+  points.first.*axis = math::max(centre - reach, limits.ground);
+  points.second.*axis = math::min(centre + reach, limits.lid);
+  return points;
+}
+
 template <class Profile, Number T>
 SigmaVariation<T> differenced_sigma_variation(const Profile& profile, const Layer& layer,
                                               const Vec3<T>& position, const T& time) {
-  using Real = ScalarOf<T>;
   const Turbulence<T> here = profile.at(position, time);
-  const T fraction(sizeof(Real) == sizeof(float) ? 3e-3 : 1e-5);
-
   T bending(0.0);
   const auto along = [&](T Vec3<T>::* axis, const Layer& limits) {
     const T& sigma = here.sigma.*axis;
     const T& centre = position.*axis;
-    const T resolvable = math::abs(centre) * T(8 * std::numeric_limits<Real>::epsilon());
-    const T reach = math::max(fraction * sigma * sigma * sigma / here.dissipation, resolvable);
-    Vec3<T> low = position;
-    Vec3<T> high = position;
-    low.*axis = math::max(centre - reach, limits.ground);
-    high.*axis = math::min(centre + reach, limits.lid);
+    const auto [low, high] = neighbours(position, axis, limits, here);
+    const T reach = math::max(high.*axis - centre, centre - low.*axis);
     const T rise_below = sigma - profile.at(low, time).sigma.*axis;
     const T rise_above = profile.at(high, time).sigma.*axis - sigma;
     const T slope = (rise_below + rise_above) / (high.*axis - low.*axis);
