@@ -1,6 +1,6 @@
 #pragma once
 
-// What the validation programs share: one flag, a table, a verdict.
+// What the validation programs share: a table and a verdict.
 
 #include <array>
 #include <cerrno>
@@ -17,6 +17,8 @@
 #include <system_error>
 #include <utility>
 #include <vector>
+
+#include "flags.hpp"
 
 namespace validation {
 
@@ -95,26 +97,35 @@ auto timed(const Work& work) {
 }
 
 /// Runs `check`, which fills a table and says whether it passed. `--out FILE` saves the table.
-inline int run(int argc, char** argv, const std::function<bool(Table&)>& check) {
-  const std::vector<std::string_view> arguments(argv + 1, argv + argc);
-  if (!arguments.empty() && (arguments.size() != 2 || arguments[0] != "--out")) {
-    const bool help = arguments[0] == "--help";
-    std::fprintf(help ? stdout : stderr, "usage: %s [--out FILE.csv]\n", argv[0]);
-    return help ? 0 : 2;
-  }
+/// `usage` shows the program's other flags.
+inline int run(int argc, char** argv, const std::string& usage,
+               const std::function<bool(Table&, const Flags&)>& check) {
+  const std::string all = usage + (usage.empty() ? "" : " ") + "[--out FILE.csv]";
   try {
+    if (argc == 2 && std::string_view(argv[1]) == "--help") {
+      std::printf("usage: %s %s\n", argv[0], all.c_str());
+      return 0;
+    }
+    const Flags flags({argv + 1, argv + argc}, all);
     Table table;
-    const bool passed = check(table);
-    if (!arguments.empty()) {
-      save(arguments[1], table.csv());
-      std::printf("Wrote %s\n", argv[2]);
+    const bool passed = check(table, flags);
+    if (const std::string path = flags.text("--out", ""); flags.has("--out")) {
+      save(path, table.csv());
+      std::printf("Wrote %s\n", path.c_str());
     }
     std::puts(passed ? "" : "FAILED\n");
     return passed ? 0 : 1;
+  } catch (const UsageError& error) {
+    std::fprintf(stderr, "%s\nusage: %s %s\n", error.what(), argv[0], all.c_str());
+    return 2;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 1;
   }
+}
+
+inline int run(int argc, char** argv, const std::function<bool(Table&)>& check) {
+  return run(argc, argv, "", [&](Table& table, const Flags& /*flags*/) { return check(table); });
 }
 
 }  // namespace validation

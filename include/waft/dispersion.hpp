@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include <Eigen/Core>
 
@@ -17,7 +20,9 @@
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/transport/concepts.hpp>
+#include <waft/transport/detail/accounts.hpp>
 #include <waft/transport/detail/move_particles.hpp>
+#include <waft/transport/removal.hpp>
 #include <waft/transport/splitting.hpp>
 
 namespace waft {
@@ -25,8 +30,9 @@ namespace waft {
 struct DispersionOptions {
   std::uint64_t seed = 0;
   int threads = all_threads;
-  bool mirror =
-      true;  ///< whether the estimator mirrors at the surfaces that particles reflect from
+  bool mirror = true;  ///< whether the estimator mirrors where the particles reflect
+  Removal removal = {};
+  std::optional<Grid<2>> deposit_grid = {};  ///< (x, y), with a box round each node
 };
 
 struct FieldOptions {
@@ -74,6 +80,7 @@ class Dispersion {
         estimator_(std::move(estimator)),
         options_(options),
         layer_(detail::layer_of(model_)),
+        accounts_(options.removal, options.deposit_grid, layer_),
         particles_(Access::none<Real>(Model::state_size)) {
     detail::check_threads(options.threads);
   }
@@ -84,8 +91,10 @@ class Dispersion {
     auto emitted =
         detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, Model::state_size);
     const Eigen::Index count = emitted.size();
-    move(emitted, time_, {});
+    const double released = mass_between(emitted, 0, emitted.count_by(time_));
+    move(emitted, time_, {}, {});
     Access::store(particles_).merge(std::move(emitted));
+    accounts_.close({}, released);
     Access::set_time(particles_, time_);
     next_id_ += count;
   }
@@ -93,13 +102,30 @@ class Dispersion {
   /// Moves every particle to exactly `time`, in seconds.
   void advance_to(double time, const Progress& progress = {}) {
     detail::check_interval(time_, time);
-    move(Access::store(particles_), time, progress);
+    auto& store = Access::store(particles_);
+    const double released = mass_between(store, particles_.size(), store.count_by(time));
+    std::vector<detail::Ledger> ledgers;
+    if (detail::removes(accounts_.removal())) {
+      ledgers =
+          accounts_.open(detail::team_size(options_.threads, store.size()), airborne() + released);
+    }
+    move(store, time, progress, ledgers);
+    accounts_.close(ledgers, released);
     Access::set_time(particles_, time);
     time_ = time;
   }
 
+  /// Changes the rates from now on, as when it starts to rain.
+  void set_removal(const Removal& removal) { accounts_.set_removal(removal, layer_); }
+
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] const Particles<Real>& particles() const { return particles_; }
+
+  [[nodiscard]] MassBudget budget() const { return accounts_.budget(airborne()); }
+
+  /// All that has reached the ground so far, on the `deposit_grid`, in kg/m². It does not decay.
+  [[nodiscard]] GridField<2> dry_deposit() const { return accounts_.dry_deposit(); }
+  [[nodiscard]] GridField<2> wet_deposit() const { return accounts_.wet_deposit(); }
 
   /// A particle's velocity, with the mean wind, in m/s.
   [[nodiscard]] Eigen::Vector3d velocity(Eigen::Index particle) const
@@ -145,12 +171,22 @@ class Dispersion {
   }
 
  private:
+  static double mass_between(const detail::ParticleStore<Real>& store, Eigen::Index first,
+                             Eigen::Index end) {
+    return detail::pairwise_sum(store.masses.data() + first, end - first);
+  }
+
+  [[nodiscard]] double airborne() const {
+    return detail::pairwise_sum(particles_.masses().data(), particles_.size());
+  }
+
   /// Takes to `time` the particles that are released by then.
-  void move(detail::ParticleStore<Real>& store, double time, const Progress& progress) const {
-    detail::move_particles(
-        model_, detail::arrays_of(store, store.count_by(time)),
-        [&](Eigen::Index i) { return std::max(time_, store.release_times[i]); }, time,
-        options_.seed, options_.threads, progress);
+  void move(detail::ParticleStore<Real>& store, double time, const Progress& progress,
+            std::span<detail::Ledger> ledgers) const {
+    detail::move_particles(model_, detail::arrays_of(store, store.count_by(time)),
+                           [&](Eigen::Index i) { return std::max(time_, store.release_times[i]); },
+                           time, options_.seed, options_.threads, progress,
+                           {store.masses.data(), ledgers});
   }
 
   template <int D, class Receptors>
@@ -176,8 +212,8 @@ class Dispersion {
   template <int D, class Source, class Receptors>
   [[nodiscard]] auto steady_field(const Source& source, const Receptors& receptors,
                                   const SteadyOptions& options) const {
-    const detail::PlumeFlight<Model, Source, Real, D> flights(model_, source, options_.seed,
-                                                              options.max_steps);
+    const detail::PlumeFlight<Model, Source, Real, D> flights(model_, source, accounts_.removal(),
+                                                              options_.seed, options.max_steps);
     const auto estimator = detail::fitted_to_plume<D>(hosted<D, Receptors>(options_.threads),
                                                       flights, receptors, options_.threads);
     auto [values, errors] = detail::plume_field<D>(
@@ -189,6 +225,7 @@ class Dispersion {
   Estimator estimator_;
   DispersionOptions options_;
   Layer layer_;
+  detail::Accounts accounts_;
   Particles<Real> particles_;
   double time_ = 0;
   std::uint64_t next_id_ = 0;

@@ -22,8 +22,14 @@
 #include <waft/spatial/linked_cells.hpp>
 #include <waft/spatial/spatial_hash.hpp>
 #include <waft/transport/advance.hpp>
+#include <waft/transport/ermak_nasstrom_scheme.hpp>
 #include <waft/transport/euler.hpp>
+#include <waft/transport/random_walk.hpp>
 #include <waft/transport/splitting.hpp>
 #include <waft/transport/thomson_drift.hpp>
+#include <waft/turbulence/diffusivities.hpp>
 #include <waft/turbulence/homogeneous_turbulence.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
+#include <waft/turbulence/profile_diffusivity.hpp>
+#include <waft/turbulence/tabulated_diffusivity.hpp>
+#include <waft/turbulence/uniform_wind.hpp>

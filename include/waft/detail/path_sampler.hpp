@@ -9,6 +9,7 @@
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
+#include <waft/transport/detail/trail.hpp>
 
 namespace waft::detail {
 
@@ -48,8 +49,10 @@ class PathSampler {
   PathSampler(const Sampling<D>& sampling, Index capacity, Flush flush)
       : sampling_(sampling), points_(D, capacity), seconds_(capacity), flush_(std::move(flush)) {}
 
+  /// Each point's time is weighted by the step's mass there.
   template <Number T>
-  void add(const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
+  void add(const Stretch<T>& step) {
+    const auto& [from, to, duration, first_mass, last_mass] = step;
     const auto crosses = [this](const T& a, const T& b, int axis) {
       return math::max(a, b) >= T(sampling_.region.low[axis]) &&
              math::min(a, b) <= T(sampling_.region.high[axis]);
@@ -64,10 +67,13 @@ class PathSampler {
     const auto durations = to_array(math::select(near, duration, 0.0));
     const auto starts = in_lanes(from);
     const auto ends = in_lanes(to);
+    const auto first_masses = to_array(first_mass);
+    const auto last_masses = to_array(last_mass);
     for (int lane = 0; lane < width<T>; ++lane) {
       if (durations[lane] > 0) {
         add_line(project<D>(starts.row(lane).transpose()).template cast<double>(),
-                 project<D>(ends.row(lane).transpose()).template cast<double>(), durations[lane]);
+                 project<D>(ends.row(lane).transpose()).template cast<double>(),
+                 durations[lane] * first_masses[lane], durations[lane] * last_masses[lane]);
       }
     }
   }
@@ -88,12 +94,15 @@ class PathSampler {
     return lanes;
   }
 
-  /// `to` may lie beyond a surface, where the line stands for its reflection.
-  [[gnu::noinline]] void add_line(const Vector& from, const Vector& to, double duration) {
+  /// An end may lie beyond a surface, where the line stands for its reflection. The line counts for
+  /// `first` seconds at its start and `last` at its end.
+  [[gnu::noinline]] void add_line(const Vector& from, const Vector& to, double first, double last) {
     const Vector line = to - from;
     double enters = 0;
     double leaves = 1;
-    for (int axis = 0; axis < (sampling_.layer.contains(to[D - 1]) ? D : D - 1); ++axis) {
+    const bool inside =
+        sampling_.layer.contains(from[D - 1]) && sampling_.layer.contains(to[D - 1]);
+    for (int axis = 0; axis < (inside ? D : D - 1); ++axis) {
       if (line[axis] != 0) {
         const double a = (sampling_.region.low[axis] - from[axis]) / line[axis];
         const double b = (sampling_.region.high[axis] - from[axis]) / line[axis];
@@ -113,10 +122,11 @@ class PathSampler {
     phase_ += std::numbers::phi - 1;
     phase_ -= std::floor(phase_);
     for (int sample = 0; sample < samples; ++sample) {
-      Vector point = from + (enters + (sample + phase_) * part) * line;
+      const double along = enters + (sample + phase_) * part;
+      Vector point = from + along * line;
       point[D - 1] = fold(sampling_.layer, point[D - 1]).height;
       points_.col(count_) = point;
-      seconds_[count_] = part * duration;
+      seconds_[count_] = part * (first + along * (last - first));
       if (++count_ == seconds_.size()) {
         flush();
       }

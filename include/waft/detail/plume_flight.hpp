@@ -7,6 +7,7 @@
 
 #include <waft/detail/emit.hpp>
 #include <waft/detail/path_sampler.hpp>
+#include <waft/transport/detail/accounts.hpp>
 #include <waft/transport/detail/flight.hpp>
 #include <waft/transport/detail/move_particles.hpp>
 
@@ -16,9 +17,11 @@ namespace waft::detail {
 template <class Model, class Source, class Real, int D>
 class PlumeFlight {
  public:
-  PlumeFlight(const Model& model, const Source& source, std::uint64_t seed, std::uint32_t max_steps)
+  PlumeFlight(const Model& model, const Source& source, const Removal& removal, std::uint64_t seed,
+              std::uint32_t max_steps)
       : model_(model),
         source_(source),
+        removal_(removal),
         layer_(layer_of(model)),
         seed_(seed),
         max_steps_(std::min(max_steps, most_steps)),
@@ -46,6 +49,7 @@ class PlumeFlight {
     number = (number + (range.begin & ((1 << half) - 1)) * stride) % particles_;
     for (Index i = 0; i < range.size(); ++i, number = (number + stride) % particles_) {
       block.ids[i] = range.begin + i;
+      block.masses[i] = 1;
       const Emission emission = emission_of<Real>(source_, number, block.ids[i], seed_, layer_);
       block.position_columns().col(i) = emission.position.template cast<Real>();
     }
@@ -68,10 +72,10 @@ class PlumeFlight {
     const Circle circle = circle_round(region, scouts);
     const auto time_inside = [&](double limit) {
       T inside(0.0);
-      fly_to(scouts, circle, limit,
-             [&](const Vec3<T>& from, const Vec3<T>& /*to*/, const T& duration) {
-               inside += math::select(circle.radii_squared(from) <= T(1.0), duration, 0.0);
-             });
+      fly_to(scouts, circle, limit, [&](const Stretch<T>& step) {
+        inside += math::select(circle.radii_squared(step.from) <= T(1.0),
+                               step.first_mass * step.duration, 0.0);
+      });
       return static_cast<double>(sum_lanes(inside)) / count;
     };
 
@@ -86,11 +90,27 @@ class PlumeFlight {
     return found;
   }
 
-  /// Calls `observe(from, to, duration)` for every step of the particles in `range`.
+  /// Calls `observe(stretch)` for every step of the particles in `range`, whose masses start at 1.
+  ///
+  /// The line between the ends of a jump would miss the air next to a surface. So a jump is seen as
+  /// two flights with the wind: one from its start that fades out, and one to its end that fades
+  /// in.
   template <class Observe>
   void fly(Range range, const Survey& survey, const Observe& observe) const {
     ParticleStore<Real> block = emit(range);
-    fly_to(block, circle_round(survey.region, block), survey.limit, observe);
+    fly_to(block, circle_round(survey.region, block), survey.limit, [&](const Stretch<T>& step) {
+      if constexpr (Jumps<Model>) {
+        const auto& [from, to, duration, first_mass, last_mass] = step;
+        const Vec3<T> end{to.x, to.y, fold(layer_, to.z).height};
+        const T zero(0.0);
+        observe(Stretch<T>{from, from + duration * model_.wind(from, zero), duration, first_mass,
+                           zero});
+        observe(
+            Stretch<T>{end - duration * model_.wind(end, zero), end, duration, zero, last_mass});
+      } else {
+        observe(step);
+      }
+    });
   }
 
   /// Where a block of particles are, if they leave at even intervals and fly until the last has.
@@ -131,18 +151,26 @@ class PlumeFlight {
   template <class Observe>
   void fly_to(ParticleStore<Real>& block, const Circle& circle, double limit,
               const Observe& observe) const {
+    Flight<Model, Real> flight(model_, arrays_of(block, block.size()), seed_, max_steps_);
+    Ledger ledger(removal_, {}, static_cast<double>(block.size()));
+    if (removes(removal_)) {
+      flight.carry(block.masses.data(), ledger);
+    }
     constexpr double forever = 1e30;
-    Flight<Model, Real>(model_, arrays_of(block, block.size()), seed_, max_steps_)
-        .run(
-            {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
-            [&](const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
-              observe(from, to, duration);
-              return circle.radii_squared(to) > T(limit * limit);
-            });
+    flight.run(
+        {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
+        [&](const Stretch<T>& step) {
+          if (math::any(step.duration > T(forever / 1e6))) {
+            fail<RunFailed>("a particle of the plume never leaves: no wind carries it away");
+          }
+          observe(step);
+          return circle.radii_squared(step.to) > T(limit * limit) || step.last_mass < T(1e-30);
+        });
   }
 
   const Model& model_;
   const Source& source_;
+  Removal removal_;
   Layer layer_;
   std::uint64_t seed_;
   std::uint32_t max_steps_;

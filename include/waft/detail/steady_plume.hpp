@@ -59,7 +59,7 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
                               part +=
                                   estimator.template values<double, D>(points, seconds, receptors);
                             });
-        flights.fly(blocks[block], survey, [&](const auto&... step) { sampler.add(step...); });
+        flights.fly(blocks[block], survey, [&](const auto& step) { sampler.add(step); });
         sampler.flush();
       },
       [&](Index block, int worker) {

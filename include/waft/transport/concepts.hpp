@@ -54,9 +54,10 @@ using Normals = std::array<T, 4>;
 /// Optional:
 ///   - `start(particle, normals)` sets the state at release. Without it, the state starts at zero.
 ///   - `layer()`, the surfaces that particles reflect from.
-///   - `reflect(particle, sign)` follows every step; `sign` is -1 after a reflection and +1
-///   otherwise.
+///   - `reflect(particle, sign)` follows every step; `sign` is -1 after a reflection, or else +1.
 ///   - `velocity(particle)`, for `Dispersion::velocity`.
+///   - `wind(position, time)`, for a model whose step is a random jump about the mean wind's path.
+///     Plumes and dry deposition then do not take the particle to be on the line between its ends.
 template <class M, class T = double>
 concept TransportModel = requires(const M& model, Particle<T, M::state_size>& particle,
                                   const T& time_left, const Normals<T>& normals) {

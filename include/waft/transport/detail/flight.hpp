@@ -1,29 +1,28 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
+#include <waft/transport/detail/cargo.hpp>
 #include <waft/transport/detail/lanes.hpp>
 #include <waft/transport/detail/model_traits.hpp>
+#include <waft/transport/detail/trail.hpp>
 
 namespace waft::detail {
 
 /// Step counts select random numbers, so they must not wrap round.
 inline constexpr std::uint32_t most_steps = std::numeric_limits<std::uint32_t>::max() - 1;
 
-/// An observer sees each step's straight line before it is reflected, and says in which lanes the
-/// particle is no longer wanted. Idle lanes have a duration of zero. This one keeps every particle.
-struct Unobserved {
-  template <Number T>
-  auto operator()(const Vec3<T>& /*from*/, const Vec3<T>& /*to*/, const T& duration) const {
-    return duration < T(0.0);
-  }
-};
+/// An observer is called with each `Stretch`, and says in which lanes the particle is no longer
+/// wanted. This stands for none.
+struct Unobserved {};
 
 /// Moves particles on one thread. Each has its own time step, and as one arrives, the next takes
 /// its lane. What happens to a particle depends on neither its lane nor its neighbours.
@@ -41,6 +40,9 @@ class Flight {
         seed_(seed),
         step_limit_(step_limit) {}
 
+  /// From now on the particles lose mass as the ledger says. `masses` has one for each.
+  void carry(Real* masses, Ledger& ledger) { cargo_.emplace(masses, ledger, layer_, Jumps<Model>); }
+
   /// Gives a state to each particle of `range` that has none. Particle i starts at `time_of(i)`.
   template <class TimeOf>
   void start(Range range, const TimeOf& time_of) {
@@ -50,34 +52,56 @@ class Flight {
           lanes_.board(next, time_of(next), 1);
         }
       }
-      lanes_.draw(seed_);
+      lanes_.draw(seed_, step_limit_);
       for (int first = 0; first < lanes_.occupied(); first += width<T>) {
         start_batch(first);
       }
-      lanes_.land_finished();
+      lanes_.land_finished([](int /*lane*/, int /*last*/, Index /*particle*/) {});
     }
   }
 
   /// Starts the particles of `range` if need be, and takes each from `time_of(i)` to `end`.
   template <class TimeOf, class Observer = Unobserved>
-  void run(Range range, const TimeOf& time_of, double end, Observer&& observer = {}) {
+  void run(Range range, const TimeOf& time_of, double end, const Observer& observer = {}) {
+    constexpr bool observed = !std::same_as<Observer, Unobserved>;
+    const double longest_step =
+        cargo_ ? cargo_->longest_step(observed) : std::numeric_limits<ScalarOf<T>>::max();
     start(range, time_of);
     for (Index next = range.begin; next < range.end || lanes_.occupied() > 0;) {
       for (; next < range.end && !lanes_.full(); ++next) {
         if (const double time = time_of(next); time < end) {
-          lanes_.board(next, time, end - time);
+          board(next, time, end - time);
         }
       }
-      if (lanes_.draw(seed_) > step_limit_) {
+      if (!lanes_.draw(seed_, step_limit_)) {
         stop(lanes_.lane_with_most_steps(), "it has taken more than ", step_limit_,
              " steps. Either no wind carries it away, or its steps are too short");
       }
-      step_batches(observer);
-      lanes_.land_finished();
+      step_batches(longest_step, observed || cargo_);
+      if (cargo_) {
+        cargo_->lighten(trail_, lanes_.occupied());
+      }
+      if constexpr (observed) {
+        for (int first = 0; first < lanes_.occupied(); first += width<T>) {
+          lanes_.finish(first, observer(trail_.template stretch<T>(first)));
+        }
+      }
+      lanes_.land_finished([this](int lane, int last, Index particle) {
+        if (cargo_) {
+          cargo_->land(lane, last, particle);
+        }
+      });
     }
   }
 
  private:
+  void board(Index particle, double time, double time_left) {
+    const int lane = lanes_.board(particle, time, time_left);
+    if (cargo_) {
+      cargo_->board(lane, particle);
+    }
+  }
+
   void start_batch(int first) {
     auto particle = inside_layer(lanes_.particle(first));
     if constexpr (HasStart<Model, T>) {
@@ -88,17 +112,26 @@ class Flight {
     lanes_.update(first, busy, particle, T(0.0));
   }
 
-  template <class Observer>
-  [[gnu::flatten, gnu::noinline]] void step_batches(Observer& observer) {
+  [[gnu::flatten, gnu::noinline]] void step_batches(double longest_step, bool leave_trail) {
+    const T longest(longest_step);
     for (int first = 0; first < lanes_.occupied(); first += width<T>) {
       auto particle = inside_layer(lanes_.particle(first));
-      const Vec3<T> from = particle.position;
       const T time_left = lanes_.time_left(first);
       const auto busy = time_left > T(0.0);
 
-      const T duration = model_.step(particle, time_left, lanes_.normals(first));
+      const T duration =
+          model_.step(particle, math::min(time_left, longest), lanes_.normals(first));
       check(first, busy, particle, duration, time_left);
-      const auto unwanted = observer(from, particle.position, math::select(busy, duration, 0.0));
+      if (leave_trail) {
+        const Vec3<T> from = inside_layer(lanes_.particle(first)).position;
+        const auto where_busy = [&](const T& value, const T& idle) {
+          return math::select(busy, value, idle);
+        };
+        const auto& [x, y, z] = particle.position;
+        trail_.record(first, from,
+                      {where_busy(x, from.x), where_busy(y, from.y), where_busy(z, from.z)},
+                      where_busy(duration, T(0.0)));
+      }
 
       const auto [height, sign] = fold(layer_, particle.position.z);
       particle.position.z = height;
@@ -106,7 +139,7 @@ class Flight {
       if constexpr (HasReflect<Model, T>) {
         model_.reflect(particle, sign);
       }
-      lanes_.update(first, busy, particle, math::select(unwanted, T(0.0), time_left - duration));
+      lanes_.update(first, busy, particle, time_left - duration);
     }
   }
 
@@ -128,8 +161,7 @@ class Flight {
     const auto sound = math::abs(total) <= T(std::numeric_limits<Real>::max()) &&
                        duration > T(0.0) && duration <= time_left;
     if (math::any(busy && !sound)) [[unlikely]] {
-      const auto broken = to_array(math::select(busy && !sound, T(1.0), 0.0));
-      stop(first + static_cast<int>(std::ranges::max_element(broken) - broken.begin()),
+      stop(first + first_lane_where<T>(busy && !sound),
            "the transport model gave it a position or state that is not finite, or a step that is "
            "not between zero and the time left. Check that the profile's sigma and dissipation are "
            "positive and finite there");
@@ -143,6 +175,8 @@ class Flight {
   }
 
   Lanes<T, Model::state_size, Real> lanes_;
+  Trail<ScalarOf<T>> trail_;
+  std::optional<Cargo<Real>> cargo_;
   const Model& model_;
   Layer layer_;
   std::span<const std::uint32_t> step_counts_;

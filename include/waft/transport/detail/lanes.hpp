@@ -28,8 +28,8 @@ class Lanes {
   [[nodiscard]] int occupied() const { return occupied_; }
   [[nodiscard]] bool full() const { return occupied_ == capacity; }
 
-  /// Puts particle `index` in the first idle lane.
-  void board(Index index, double time, double time_left) {
+  /// Puts particle `index` in the first idle lane, and returns that lane.
+  int board(Index index, double time, double time_left) {
     const int lane = occupied_++;
     index_[lane] = index;
     const std::uint64_t id = id_in(lane);
@@ -51,32 +51,40 @@ class Lanes {
         rows_[row].fill(rows_[row][lane]);
       }
     }
+    return lane;
   }
 
   /// Writes back each particle with no time left, and fills its lane from the last occupied one.
-  void land_finished() {
+  /// Before that it calls `landing(lane, last occupied lane, particle's index)`.
+  template <class Landing>
+  void land_finished(const Landing& landing) {
     for (int first = (occupied_ - 1) / width<T> * width<T>; first >= 0; first -= width<T>) {
       if (!math::any(time_left(first) <= T(0.0))) {
         continue;
       }
       for (int lane = std::min(first + width<T>, occupied_) - 1; lane >= first; --lane) {
         if (rows_[time_left_row][lane] <= 0) {
+          landing(lane, occupied_ - 1, index_[lane]);
           land(lane);
         }
       }
     }
   }
 
-  /// Draws fresh normals for the occupied lanes, and returns their highest step count after it.
-  std::uint32_t draw(std::uint64_t seed) {
+  /// Draws fresh normals for the occupied lanes, and says whether all are still within the limit.
+  bool draw(std::uint64_t seed, std::uint32_t step_limit) {
     noise_.draw(seed);
-    std::uint32_t highest = 0;
-    const int occupied = occupied_;
-    for (int lane = 0; lane < capacity; ++lane) {
-      noise_.step[lane] = lane < occupied ? noise_.step[lane] + 1 : 0;
-      highest = std::max(highest, noise_.step[lane]);
+    using Words = Batch<std::uint32_t>;
+    const Words occupied(static_cast<std::uint32_t>(occupied_));
+    Words highest(0);
+    for (int first = 0; first < capacity; first += width<Words>) {
+      const Words lanes = lane_numbers<Words>() + Words(static_cast<std::uint32_t>(first));
+      const Words steps =
+          xsimd::select(lanes < occupied, load<Words>(&noise_.step[first]) + Words(1), Words(0));
+      store_lanes(&noise_.step[first], steps);
+      highest = xsimd::max(highest, steps);
     }
-    return highest;
+    return !xsimd::any(highest > Words(step_limit));
   }
 
   // These read or write the batch that begins at lane `first`.
@@ -112,6 +120,11 @@ class Lanes {
     }(std::make_integer_sequence<int, StateSize>());
     set(time_row, particle.time);
     set(time_left_row, time_left);
+  }
+
+  template <class Mask>
+  void finish(int first, const Mask& unwanted) {
+    store_lanes(&rows_[time_left_row][first], math::select(unwanted, T(0.0), time_left(first)));
   }
 
   // These describe one lane, for messages.

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include <waft/core/detail/check.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
+#include <waft/transport/detail/step_options.hpp>
 
 namespace waft::detail {
 
@@ -43,10 +43,7 @@ class LangevinIntegrator {
         layer_(layer_of(drift_)),
         steps_per_scale_(1 / step_fraction),
         least_step_rate_(std::max(1 / max_step, 1e-30)) {
-    if (!is_finite(step_fraction) || step_fraction <= 0 || step_fraction > 0.5) {
-      fail("step_fraction is ", step_fraction, "; it must be above 0 and at most 0.5");
-    }
-    require_positive_limit("max_step", max_step);
+    check_step_options(step_fraction, max_step);
   }
 
   /// Steps per second: the fastest of the drift's rates over the step fraction. A negative

@@ -7,6 +7,7 @@
 
 #include <waft/core/detail/simd.hpp>
 #include <waft/transport/concepts.hpp>
+#include <waft/turbulence/concepts.hpp>
 
 namespace waft::detail {
 
@@ -27,10 +28,17 @@ concept HasVelocity = requires(const Model& model, const ParticleOf<Model, doubl
   { model.velocity(particle) } -> std::same_as<Vec3<double>>;
 };
 
+/// Whether a step is a jump about the wind's path, and not a straight flight.
+template <class Model>
+concept Jumps = requires(const Model& model, const Vec3<double>& position) {
+  { model.wind(position, 0.0) } -> std::same_as<Vec3<double>>;
+};
+
 /// Everything that the model does for `double`, it also does for `T`.
 template <class Model, class T>
-concept RunsIn = TransportModel<Model, T> && (HasStart<Model, T> || !HasStart<Model, double>) &&
-                 (HasReflect<Model, T> || !HasReflect<Model, double>);
+concept RunsIn =
+    TransportModel<Model, T> && (HasStart<Model, T> || !HasStart<Model, double>) &&
+    (HasReflect<Model, T> || !HasReflect<Model, double>) && (WindField<Model, T> || !Jumps<Model>);
 
 /// A batch where the model takes one, and otherwise one `double` at a time.
 template <class Model, class Real>

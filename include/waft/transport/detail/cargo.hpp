@@ -1,0 +1,106 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include <waft/core/detail/random.hpp>
+#include <waft/core/detail/simd.hpp>
+#include <waft/core/layer.hpp>
+#include <waft/core/math.hpp>
+#include <waft/transport/detail/ledger.hpp>
+#include <waft/transport/detail/trail.hpp>
+
+namespace waft::detail {
+
+/// The masses of the particles in a thread's lanes, and what each has lost since it boarded. They
+/// are doubles in a run of either precision, so that a slow loss is not rounded away.
+template <class Real>
+class Cargo {
+  using T = Batch<double>;
+
+ public:
+  /// `jumps` says that a step is no straight flight.
+  Cargo(Real* masses, Ledger& ledger, const Layer& layer, bool jumps)
+      : masses_(masses),
+        ledger_(ledger),
+        layer_(layer),
+        depth_(std::min(ledger.removal().deposition_depth, layer.lid - layer.ground)),
+        jumps_(jumps) {}
+
+  /// Decay alone is exact over any step. But a deposit is spread evenly along its step, a plume is
+  /// weighted linearly along it, and a jump's time near the ground is judged from its two ends.
+  [[nodiscard]] double longest_step(bool observed) const {
+    const Removal& removal = ledger_.removal();
+    const bool placed = observed || removal.washout_rate + removal.deposition_velocity > 0;
+    const double everywhere = placed ? 10 * (removal.decay_rate + removal.washout_rate) : 0;
+    const double at_ground = jumps_ ? 50 * removal.deposition_velocity / depth_ : 0;
+    return 1 / std::max({everywhere, at_ground, 1e-30});
+  }
+
+  void board(int lane, Eigen::Index index) {
+    for (auto& row : rows_) {
+      row[lane] = 0;
+    }
+    rows_[0][lane] = masses_[index];
+  }
+
+  /// Books exactly what the stored mass has lost, and fills the lane from the lane `last`.
+  void land(int lane, int last, Eigen::Index index) {
+    const double before = masses_[index];
+    masses_[index] = static_cast<Real>(rows_[0][lane]);
+    if (const double lost = rows_[1][lane] + rows_[2][lane] + rows_[3][lane]; lost > 0) {
+      const double scale = (before - masses_[index]) / lost;
+      ledger_.book({scale * rows_[1][lane], scale * rows_[2][lane], scale * rows_[3][lane]});
+    }
+    for (auto& row : rows_) {
+      row[lane] = row[last];
+    }
+  }
+
+  /// Takes the losses of the last step from the first `occupied` lanes, and notes its masses.
+  template <class Scalar>
+  void lighten(Trail<Scalar>& trail, int occupied) {
+    for (int first = 0; first < occupied; first += width<T>) {
+      const Stretch<T> step = trail.template stretch<T>(first);
+      const T exposure = ledger_.removal().deposition_velocity > 0
+                             ? share_near_ground(step.from.z, step.to.z) * step.duration / T(depth_)
+                             : T(0.0);
+      T mass = load<T>(&rows_[0][first]);
+      const auto before = to_array(mass);
+      const Losses<T> lost = ledger_.take(mass, step.from, step.to, step.duration, exposure);
+      const auto add = [&](int row, const T& more) {
+        store_lanes(&rows_[row][first], load<T>(&rows_[row][first]) + more);
+      };
+      store_lanes(&rows_[0][first], mass);
+      add(1, lost.decayed);
+      add(2, lost.washed_out);
+      add(3, lost.deposited);
+      trail.record_masses(first, width<T>, before.data(), &rows_[0][first]);
+    }
+  }
+
+ private:
+  /// The share of a step that is spent in the deposition layer, or in its image below the ground.
+  [[nodiscard]] T share_near_ground(const T& from, const T& to) const {
+    const T top(layer_.ground + depth_);
+    const auto inside = [&](const T& height) { return math::select(height <= top, T(1.0), 0.0); };
+    const T by_ends = T(0.5) * (inside(from) + inside(fold(layer_, to).height));
+    if (jumps_) {
+      return by_ends;
+    }
+    const T bottom(layer_.ground - depth_);
+    const T along = (math::clamp(to, bottom, top) - math::clamp(from, bottom, top)) / (to - from);
+    return math::select(to == from || (to > T(layer_.lid) && from <= top), by_ends, along);
+  }
+
+  /// The mass, and then what has decayed, been washed out and been deposited.
+  alignas(alignment) std::array<std::array<double, NoiseTable::size>, 4> rows_{};
+  Real* masses_;
+  Ledger& ledger_;
+  Layer layer_;
+  double depth_;
+  bool jumps_;
+};
+
+}  // namespace waft::detail

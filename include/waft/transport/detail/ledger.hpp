@@ -1,0 +1,142 @@
+#pragma once
+
+// Takes mass from particles, and records where it went.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include <waft/core/detail/simd.hpp>
+#include <waft/core/detail/sums.hpp>
+#include <waft/core/grid.hpp>
+#include <waft/core/math.hpp>
+#include <waft/transport/removal.hpp>
+
+namespace waft::detail {
+
+/// Masses in kilograms.
+template <Number T>
+struct Losses {
+  T decayed = T(0.0);
+  T washed_out = T(0.0);
+  T deposited = T(0.0);
+  T escaped = T(0.0);
+
+  void add(const Losses& more) {
+    decayed += more.decayed;
+    washed_out += more.washed_out;
+    deposited += more.deposited;
+    escaped += more.escaped;
+  }
+};
+
+/// Calls `visit(node, share)` for each box of a map that a line crosses, with the share of the
+/// line that is in it.
+template <class Visit>
+void for_each_box_on(const Grid<2>& map, const Eigen::Array2d& from, const Eigen::Array2d& to,
+                     const Visit& visit) {
+  const Eigen::Array2d shape = map.shape().cast<double>();
+  const Eigen::Array2d start = (from - map.origin().array()) / map.spacing().array() + 0.5;
+  const Eigen::Array2d line = (to - from) / map.spacing().array();
+  double done = 0;
+  double leaves = 1;
+  for (int axis = 0; axis < 2; ++axis) {
+    if (line[axis] != 0) {
+      const double low = -start[axis] / line[axis];
+      const double high = (shape[axis] - start[axis]) / line[axis];
+      done = std::max(done, std::min(low, high));
+      leaves = std::min(leaves, std::max(low, high));
+    } else if (start[axis] < 0 || start[axis] >= shape[axis]) {
+      return;
+    }
+  }
+  Eigen::Array2d box = (start + done * line).floor().max(0.0).min(shape - 1);
+  while (done < leaves && (box >= 0 && box < shape).all()) {
+    const Eigen::Array2d face = box + (line > 0).cast<double>();
+    const Eigen::Array2d exits = (line != 0).select((face - start) / line, 2.0);
+    const int axis = exits[0] <= exits[1] ? 0 : 1;
+    const double next = std::clamp(exits[axis], done, leaves);
+    visit(static_cast<Eigen::Index>(box[0] + shape[0] * box[1]), next - done);
+    box[axis] += line[axis] > 0 ? 1 : -1;
+    done = next;
+  }
+}
+
+/// One thread's record of one run. It counts in integers, so it makes no difference which thread
+/// had which particle.
+class alignas(alignment) Ledger {
+ public:
+  /// `mass` is at least all that can be lost.
+  Ledger(const Removal& removal, const std::optional<Grid<2>>& map, double mass)
+      : removal_(removal),
+        map_(map),
+        per_kilogram_(std::ldexp(1.0, 60 - std::ilogb(std::max(mass, 1e-200)))) {}
+
+  [[nodiscard]] const Removal& removal() const { return removal_; }
+
+  /// Lightens particles that go in a line for `duration`, and maps what they leave. `exposure` is
+  /// their time in the deposition layer over its depth, in s/m. The losses are still to be booked.
+  template <Number T>
+  Losses<T> take(T& mass, const Vec3<T>& from, const Vec3<T>& to, const T& duration,
+                 const T& exposure) {
+    const T decay = T(removal_.decay_rate) * duration;
+    const T washout = T(removal_.washout_rate) * duration;
+    const T deposition = T(removal_.deposition_velocity) * exposure;
+    const T all = decay + washout + deposition;
+    if (!math::any(all > T(0.0))) {
+      return {};
+    }
+    const T left = mass * math::exp(-all);
+    const T share = (mass - left) / math::max(all, std::numeric_limits<double>::min());
+    mass = left;
+    const Losses<T> lost{share * decay, share * washout, share * deposition};
+    map(wet_, lost.washed_out, from, to);
+    map(dry_, lost.deposited, from, to);
+    return lost;
+  }
+
+  /// Maps the mass of a particle that the ground has taken whole. It is still to be booked.
+  void map_absorbed(double mass, const Vec3<double>& place) { map(dry_, mass, place, place); }
+
+  void book(const Losses<double>& lost) {
+    totals_[0].add(lost.decayed * per_kilogram_);
+    totals_[1].add(lost.washed_out * per_kilogram_);
+    totals_[2].add(lost.deposited * per_kilogram_);
+    totals_[3].add(lost.escaped * per_kilogram_);
+  }
+
+ private:
+  friend class Accounts;
+
+  template <Number T>
+  void map(std::vector<std::int64_t>& boxes, const T& mass, const Vec3<T>& from,
+           const Vec3<T>& to) {
+    if (!map_ || !math::any(mass > T(0.0))) {
+      return;
+    }
+    boxes.resize(map_->size());
+    const std::array ends{to_array(from.x), to_array(from.y), to_array(to.x), to_array(to.y)};
+    const auto counts = to_array(mass * T(per_kilogram_));
+    for (int lane = 0; lane < width<T>; ++lane) {
+      if (counts[lane] > 0) {
+        for_each_box_on(*map_, {ends[0][lane], ends[1][lane]}, {ends[2][lane], ends[3][lane]},
+                        [&](Eigen::Index box, double share) {
+                          boxes[box] += std::llrint(share * counts[lane]);
+                        });
+      }
+    }
+  }
+
+  Removal removal_;
+  std::optional<Grid<2>> map_;
+  double per_kilogram_;
+  std::array<OrderFreeSum, 4> totals_;
+  std::vector<std::int64_t> dry_;  ///< empty until something lands
+  std::vector<std::int64_t> wet_;
+};
+
+}  // namespace waft::detail
