@@ -163,8 +163,8 @@ class Flight {
     if (math::any(busy && !sound)) [[unlikely]] {
       stop(first + first_lane_where<T>(busy && !sound),
            "the transport model gave it a position or state that is not finite, or a step that is "
-           "not between zero and the time left. Check that the profile's sigma and dissipation are "
-           "positive and finite there");
+           "not between zero and the time left. Check that the wind is finite there, and that any "
+           "sigma and dissipation are positive and finite");
     }
   }
 

@@ -41,13 +41,15 @@ concept HasVariation =
     };
 
 /// A horizontal diffusivity is often the same along its axis, which two values show.
-template <class Air, Number T>
+template <class Air, Number T, class Mask>
 DiffusivityVariation<T> variation_along(T Vec3<T>::* axis, const Air& air, const WalkSurvey<T>& at,
-                                        const T& duration) {
+                                        const T& duration, const Mask& busy) {
   const auto value = [&](const T& coordinate) {
     Vec3<T> point = at.position;
     point.*axis = coordinate;
-    return air.diffusivity(point, at.time, at.age).*axis;
+    const Vec3<T> k = air.diffusivity(point, at.time, at.age);
+    check_diffusivity(k, point, at.time, busy);
+    return k.*axis;
   };
   const T& centre = at.position.*axis;
   const T& here = at.diffusivity.*axis;
@@ -79,11 +81,11 @@ void survey(WalkSurvey<T>& at, const Air<Wind, Diffusivity>& air, const PlannedS
     at.z = air.diffusivity_model().variation(at.position.z,
                                              math::sqrt(T(2.0) * at.diffusivity.z * step.duration));
   } else {
-    at.z = variation_along(&Vec3<T>::z, air, at, step.duration);
+    at.z = variation_along(&Vec3<T>::z, air, at, step.duration, busy);
   }
   if constexpr (!DependsOnHeightAlone<Diffusivity>) {
-    at.x = variation_along(&Vec3<T>::x, air, at, step.duration);
-    at.y = variation_along(&Vec3<T>::y, air, at, step.duration);
+    at.x = variation_along(&Vec3<T>::x, air, at, step.duration, busy);
+    at.y = variation_along(&Vec3<T>::y, air, at, step.duration, busy);
   }
 }
 
