@@ -29,7 +29,7 @@ T gamma_variate(const T& j, int most, const T& normal) {
   const T root = T(1.0) + scale * (normal - scale);
   T x = math::max(shape * root * root * root, least);
 
-  for (int round = 0; round < 3 + most / 8; ++round) {
+  for (int round = 0; round < 3 + most / 5; ++round) {
     T last(1.0);
     T sum(1.0);
     for (int n = 1; n <= most; ++n) {
