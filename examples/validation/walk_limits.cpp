@@ -44,7 +44,7 @@ bool stays_mixed() {
 template <class Transport>
 Eigen::Array<double, 5, 1> moments(const Transport& transport, double time) {
   Dispersion model(transport, BoxCounter(), {.seed = 1});
-  model.release(Puff{.position = {0, 0, 1}, .particles = 100'000});
+  model.release(Puff{.position = {0, 0, 1}, .particles = 400'000});
   model.advance_to(time);
   const auto positions = model.particles().positions().array();
   const Eigen::Array3d mean = positions.rowwise().mean();

@@ -2,6 +2,7 @@
 
 // Diffusivities with a formula in the height z. Each has a constant horizontal part.
 
+#include <cmath>
 #include <concepts>
 #include <limits>
 #include <utility>
@@ -61,7 +62,8 @@ class LinearDiffusivity : public detail::LayeredDiffusivity {
     detail::require_finite("the diffusivity's gradient", gradient_);
     detail::require_finite("the diffusivity's intercept", intercept_);
     const double weakest = gradient_ == 0 ? 0 : gradient_ > 0 ? layer().ground : layer().lid;
-    if (const double least = intercept_ + gradient_ * weakest; least < -1e-14 * intercept_) {
+    if (const double least = intercept_ + gradient_ * weakest;
+        least < -1e-14 * std::abs(intercept_)) {
       detail::fail("the vertical diffusivity is ", least, " m2/s at z = ", weakest,
                    " m; it must not be negative anywhere in its layer");
     }

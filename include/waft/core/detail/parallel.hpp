@@ -23,10 +23,11 @@ namespace waft::detail {
 
 using Eigen::Index;
 
+inline constexpr int most_threads = 4096;
+
 inline void check_threads(int threads) {
-  constexpr int most = 4096;
-  if (threads < 0 || threads > most) {
-    fail("threads is ", threads, "; it must be from 1 to ", most, ", or 0 for all of them");
+  if (threads < 0 || threads > most_threads) {
+    fail("threads is ", threads, "; it must be from 1 to ", most_threads, ", or 0 for all of them");
   }
 }
 
@@ -177,10 +178,14 @@ Eigen::ArrayXd sum_in_shares(Index items, Index least, Index size, int threads, 
   return total;
 }
 
-inline void report(const Progress& progress, Index done, Index total) {
-  if (progress && !progress(static_cast<double>(done) / static_cast<double>(total))) {
+inline void report(const Progress& progress, double fraction) {
+  if (progress && !progress(fraction)) {
     throw Cancelled();
   }
+}
+
+inline void report(const Progress& progress, Index done, Index total) {
+  report(progress, static_cast<double>(done) / static_cast<double>(total));
 }
 
 }  // namespace waft::detail

@@ -35,6 +35,15 @@ struct ParticleStore {
     return {states.data(), state_size, size()};
   }
 
+  /// A copy of the particles from number `first` on.
+  [[nodiscard]] ParticleStore from(Index first) const {
+    ParticleStore rest(state_size);
+    for_each_array([first](auto& to, const auto& array,
+                           Index width) { to.assign(array.begin() + first * width, array.end()); },
+                   rest, *this);
+    return rest;
+  }
+
   void sort_by_release_time() {
     if (std::ranges::is_sorted(release_times)) {
       return;

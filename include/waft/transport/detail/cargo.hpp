@@ -28,14 +28,9 @@ class Cargo {
         depth_(std::min(ledger.removal().deposition_depth, layer.lid - layer.ground)),
         jumps_(jumps) {}
 
-  /// Decay alone is exact over any step. But a deposit is spread evenly along its step, a plume is
-  /// weighted linearly along it, and a jump's time near the ground is judged from its two ends.
   [[nodiscard]] double longest_step(bool observed) const {
-    const Removal& removal = ledger_.removal();
-    const bool placed = observed || removal.washout_rate + removal.deposition_velocity > 0;
-    const double everywhere = placed ? 10 * (removal.decay_rate + removal.washout_rate) : 0;
-    const double at_ground = jumps_ ? 50 * removal.deposition_velocity / depth_ : 0;
-    return 1 / std::max({everywhere, at_ground, 1e-30});
+    return ledger_.longest_step(observed,
+                                jumps_ ? depth_ : std::numeric_limits<double>::infinity());
   }
 
   void board(int lane, Eigen::Index index) {

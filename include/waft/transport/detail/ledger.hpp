@@ -78,6 +78,15 @@ class alignas(alignment) Ledger {
 
   [[nodiscard]] const Removal& removal() const { return removal_; }
 
+  /// Decay alone is exact over any step. But a deposit is spread evenly along its step, and a plume
+  /// that is `observed` is weighted linearly along it. Where the time in a deposition layer of some
+  /// `depth` is judged from a step's ends, a step must also take little of what is there.
+  [[nodiscard]] double longest_step(bool observed, double depth) const {
+    const bool placed = observed || removal_.washout_rate + removal_.deposition_velocity > 0;
+    const double everywhere = placed ? 10 * (removal_.decay_rate + removal_.washout_rate) : 0;
+    return 1 / std::max({everywhere, 50 * removal_.deposition_velocity / depth, 1e-30});
+  }
+
   /// Lightens particles that go in a line for `duration`, and maps what they leave. `exposure` is
   /// their time in the deposition layer over its depth, in s/m. The losses are still to be booked.
   template <Number T>
@@ -99,8 +108,11 @@ class alignas(alignment) Ledger {
     return lost;
   }
 
-  /// Maps the mass of a particle that the ground has taken whole. It is still to be booked.
-  void map_absorbed(double mass, const Vec3<double>& place) { map(dry_, mass, place, place); }
+  /// Maps the masses of particles that the ground has taken whole. They are still to be booked.
+  template <Number T>
+  void map_absorbed(const T& mass, const Vec3<T>& place) {
+    map(dry_, mass, place, place);
+  }
 
   void book(const Losses<double>& lost) {
     totals_[0].add(lost.decayed * per_kilogram_);

@@ -9,6 +9,7 @@ namespace waft::detail {
 /// What diffusivities with a formula in the height share: a layer, and a constant horizontal part.
 class LayeredDiffusivity {
  public:
+  [[nodiscard]] double horizontal() const { return horizontal_; }
   [[nodiscard]] Layer layer() const { return layer_; }
 
  protected:
