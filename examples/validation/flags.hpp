@@ -18,9 +18,14 @@ struct UsageError : std::invalid_argument {
 /// A program's arguments, as `--name value` or `--name=value`.
 class Flags {
  public:
-  /// The flags that `usage` shows, as in "[--steps N]", are the ones allowed.
+  /// The flags that `usage` shows, as in "[--steps N]", are the ones allowed. If it shows "[DIR]",
+  /// one argument may stand alone.
   Flags(const std::vector<std::string>& arguments, const std::string& usage) {
     for (std::size_t n = 0; n < arguments.size(); ++n) {
+      if (!arguments[n].starts_with('-') && usage.starts_with("[DIR]") && !has("DIR")) {
+        values_["DIR"] = arguments[n];
+        continue;
+      }
       const std::size_t equals = arguments[n].find('=');
       const std::string name = arguments[n].substr(0, equals);
       if (!name.starts_with("--") || usage.find('[' + name + ' ') == std::string::npos) {

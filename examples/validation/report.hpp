@@ -7,6 +7,7 @@
 #include <charconv>
 #include <chrono>
 #include <cstdio>
+#include <cstdlib>
 #include <exception>
 #include <filesystem>
 #include <fstream>
@@ -87,6 +88,27 @@ class Table {
   bool quiet_ = false;
 };
 
+/// Thrown by a program that has no measurements to work on, which is no failure.
+struct Skipped : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// DIR, or else the folder `name` in $WAFT_DATA.
+inline std::filesystem::path data_folder(const Flags& flags, const std::string& name) {
+  if (flags.has("DIR")) {
+    return flags.text("DIR", "");
+  }
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): no thread has started yet
+  if (const char* data = std::getenv("WAFT_DATA"); data != nullptr) {
+    return std::filesystem::path(data) / name;
+  }
+  if (flags.has("--out")) {
+    throw UsageError("DIR is missing");
+  }
+  throw Skipped(
+      "Skipped: name the folder of measurements, or set WAFT_DATA to the one that holds " + name);
+}
+
 /// The result of `work`, and the seconds that it took.
 template <class Work>
 auto timed(const Work& work) {
@@ -115,6 +137,9 @@ inline int run(int argc, char** argv, const std::string& usage,
     }
     std::puts(passed ? "" : "FAILED\n");
     return passed ? 0 : 1;
+  } catch (const Skipped& reason) {
+    std::printf("%s\n\n", reason.what());
+    return 0;
   } catch (const UsageError& error) {
     std::fprintf(stderr, "%s\nusage: %s %s\n", error.what(), argv[0], all.c_str());
     return 2;

@@ -4,21 +4,26 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
+#include <ranges>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <waft/core/domain.hpp>
 #include <waft/core/particles.hpp>
+#include <waft/core/polygon.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/detail/emit.hpp>
+#include <waft/detail/footprint.hpp>
 #include <waft/detail/plume_pilot.hpp>
 #include <waft/detail/steady_plume.hpp>
 #include <waft/estimators/concepts.hpp>
 #include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/sources/concepts.hpp>
+#include <waft/sources/sensor.hpp>
 #include <waft/transport/concepts.hpp>
 #include <waft/transport/detail/accounts.hpp>
 #include <waft/transport/detail/move_particles.hpp>
@@ -45,6 +50,11 @@ struct SteadyOptions {
   /// A particle that is still near the receptors after this many steps stops the run.
   std::uint32_t max_steps = 10'000'000;
   Progress progress = {};
+};
+
+struct Estimate {
+  double value = 0;
+  double standard_error = 0;  ///< of sampling alone
 };
 
 namespace detail {
@@ -80,6 +90,7 @@ class Dispersion {
         estimator_(std::move(estimator)),
         options_(options),
         layer_(detail::layer_of(model_)),
+        domain_(detail::domain_of(model_)),
         accounts_(options.removal, options.deposit_grid, layer_),
         particles_(Access::none<Real>(Model::state_size)) {
     detail::check_threads(options.threads);
@@ -88,28 +99,33 @@ class Dispersion {
   /// Begins a source's release now.
   template <ParticleSource Source>
   void release(const Source& source) {
-    auto emitted =
-        detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, Model::state_size);
-    const Eigen::Index count = emitted.size();
+    auto emitted = detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, domain_,
+                                          Model::state_size);
     const double released = mass_between(emitted, 0, emitted.count_by(time_));
     move(emitted, time_, {}, {});
     Access::store(particles_).merge(std::move(emitted));
     accounts_.close({}, released);
     Access::set_time(particles_, time_);
-    next_id_ += count;
+    next_id_ += source.particles;
   }
 
-  /// Moves every particle to exactly `time`, in seconds.
+  /// Moves every particle to exactly `time`, in seconds. Those that escape or settle out are
+  /// booked, and then removed.
   void advance_to(double time, const Progress& progress = {}) {
     detail::check_interval(time_, time);
+    detail::check_time(time, domain_);
     auto& store = Access::store(particles_);
     const double released = mass_between(store, particles_.size(), store.count_by(time));
     std::vector<detail::Ledger> ledgers;
-    if (detail::removes(accounts_.removal())) {
+    const bool removes = detail::removes(accounts_.removal());
+    if (removes || detail::has_sides(domain_)) {
       ledgers =
           accounts_.open(detail::team_size(options_.threads, store.size()), airborne() + released);
     }
-    move(store, time, progress, ledgers);
+    move(store, time, progress, std::span(ledgers).first(removes ? ledgers.size() : 0));
+    if (!ledgers.empty()) {
+      prune(store, store.count_by(time), ledgers[0]);
+    }
     accounts_.close(ledgers, released);
     Access::set_time(particles_, time);
     time_ = time;
@@ -156,18 +172,39 @@ class Dispersion {
   }
 
   /// The mean concentration round a source that has always been on, in air that does not change
-  /// with time, in kg/m³. It follows particles of its own, and keeps no trajectories.
-  template <SteadySource Source, class Receptors>
-  [[nodiscard]] auto steady_concentration(const Source& source, const Receptors& receptors,
+  /// with time, in kg/m³. It follows particles of its own, and keeps no trajectories. `sources` is
+  /// one `SteadySource`, or a range of them.
+  template <detail::SteadySources Sources, class Receptors>
+  [[nodiscard]] auto steady_concentration(const Sources& sources, const Receptors& receptors,
                                           const SteadyOptions& options = {}) const {
-    return steady_field<3>(source, receptors, options);
+    return steady_field<3>(detail::as_range(sources), receptors, options);
   }
 
   /// The same, integrated over y, in kg/m². Receptors are (x, z).
-  template <SteadySource Source, class Receptors>
-  [[nodiscard]] auto steady_crosswind_integrated(const Source& source, const Receptors& receptors,
+  template <detail::SteadySources Sources, class Receptors>
+  [[nodiscard]] auto steady_crosswind_integrated(const Sources& sources, const Receptors& receptors,
                                                  const SteadyOptions& options = {}) const {
-    return steady_field<2>(source, receptors, options);
+    return steady_field<2>(detail::as_range(sources), receptors, options);
+  }
+
+  /// What a unit emission from the ground in each box of a map (x, y) adds to the concentration at
+  /// a sensor, in s/m³. It follows particles of its own, backwards.
+  [[nodiscard]] GridField<2> footprint(const Sensor& sensor, const Grid<2>& map,
+                                       const SteadyOptions& options = {}) const
+    requires detail::Reversible<Model>
+  {
+    auto [values, errors] = backward(sensor, map, options.standard_errors, options);
+    return {map, values / map.cell_volume(), errors / map.cell_volume()};
+  }
+
+  /// The concentration at a sensor over the flux from an area of the ground that emits evenly, in
+  /// s/m. A measured concentration divided by it is that flux, in kg/(m² s).
+  [[nodiscard]] Estimate concentration_per_emission(const Sensor& sensor, const Polygon& area,
+                                                    const SteadyOptions& options = {}) const
+    requires detail::Reversible<Model>
+  {
+    const auto [values, errors] = backward(sensor, area, true, options);
+    return {values[0], errors[0]};
   }
 
  private:
@@ -178,6 +215,16 @@ class Dispersion {
 
   [[nodiscard]] double airborne() const {
     return detail::pairwise_sum(particles_.masses().data(), particles_.size());
+  }
+
+  void prune(detail::ParticleStore<Real>& store, Eigen::Index count, detail::Ledger& ledger) const {
+    store.erase_if(count, [&](Eigen::Index i) {
+      const bool escaped = !domain_.encloses(store.position_columns().col(i));
+      if (escaped) {
+        ledger.book({.escaped = store.masses[i]});
+      }
+      return escaped || store.masses[i] == 0;
+    });
   }
 
   /// Takes to `time` the particles that are released by then.
@@ -194,7 +241,8 @@ class Dispersion {
     static_assert(
         detail::dimensions_of<Receptors> == D || detail::dimensions_of<Receptors> == Eigen::Dynamic,
         "a concentration has receptors (x, y, z), and a crosswind integral (x, z)");
-    return {estimator_, options_.mirror ? layer_ : Layer(), threads};
+    return {estimator_, options_.mirror ? layer_ : Layer(), threads, domain_.solids,
+            options_.mirror};
   }
 
   template <int D, class Receptors>
@@ -209,22 +257,41 @@ class Dispersion {
         receptors, estimator.template values<Real, D>(positions, particles_.masses(), receptors));
   }
 
-  template <int D, class Source, class Receptors>
-  [[nodiscard]] auto steady_field(const Source& source, const Receptors& receptors,
+  template <int D, class Sources, class Receptors>
+  [[nodiscard]] auto steady_field(const Sources& sources, const Receptors& receptors,
                                   const SteadyOptions& options) const {
-    const detail::PlumeFlight<Model, Source, Real, D> flights(model_, source, accounts_.removal(),
-                                                              options_.seed, options.max_steps);
-    const auto estimator = detail::fitted_to_plume<D>(hosted<D, Receptors>(options_.threads),
-                                                      flights, receptors, options_.threads);
-    auto [values, errors] = detail::plume_field<D>(
-        flights, estimator, receptors, options.standard_errors, options_.threads, options.progress);
+    if (detail::has_record(domain_)) {
+      detail::fail(
+          "a steady plume needs air that does not change with time; release the source and advance "
+          "the model instead");
+    }
+    std::vector<detail::PlumeFlight<Model, std::ranges::range_value_t<Sources>, Real, D>> plumes;
+    for (const auto& source : sources) {
+      plumes.emplace_back(model_, source, accounts_.removal(), options_.seed, options.max_steps,
+                          plumes.size() * detail::most_particles);
+    }
+    auto [values, errors] =
+        detail::sum_of_plumes<D>(plumes, hosted<D, Receptors>(options_.threads), receptors,
+                                 options.standard_errors, options_.threads, options.progress);
     return detail::field_on<Real>(receptors, std::move(values), std::move(errors));
+  }
+
+  template <class Ground>
+  [[nodiscard]] detail::PlumeSums backward(const Sensor& sensor, const Ground& ground,
+                                           bool with_errors, const SteadyOptions& options) const {
+    const ContinuousSource source = detail::checked_sensor<Real>(sensor, layer_, domain_);
+    const Model reversed = model_.reversed(sensor.time.value_or(0));
+    const detail::PlumeFlight<Model, ContinuousSource, Real, 3> flights(
+        reversed, source, accounts_.removal(), options_.seed, options.max_steps);
+    return detail::ground_residence(flights, detail::Walls(domain_.solids, layer_), ground,
+                                    with_errors, options_.threads, options.progress);
   }
 
   Model model_;
   Estimator estimator_;
   DispersionOptions options_;
   Layer layer_;
+  Domain domain_;
   detail::Accounts accounts_;
   Particles<Real> particles_;
   double time_ = 0;

@@ -18,6 +18,7 @@
 #include <waft/kernels/truncated_gaussian.hpp>
 #include <waft/sources/continuous_source.hpp>
 #include <waft/sources/puff.hpp>
+#include <waft/sources/varying_source.hpp>
 #include <waft/spatial/kd_tree.hpp>
 #include <waft/spatial/linked_cells.hpp>
 #include <waft/spatial/spatial_hash.hpp>
@@ -25,10 +26,16 @@
 #include <waft/transport/ermak_nasstrom_scheme.hpp>
 #include <waft/transport/euler.hpp>
 #include <waft/transport/random_walk.hpp>
+#include <waft/transport/skewed_drift.hpp>
 #include <waft/transport/splitting.hpp>
 #include <waft/transport/thomson_drift.hpp>
+#include <waft/turbulence/boundary_layer.hpp>
 #include <waft/turbulence/diffusivities.hpp>
+#include <waft/turbulence/grid_turbulence.hpp>
+#include <waft/turbulence/gridded_flow.hpp>
 #include <waft/turbulence/homogeneous_turbulence.hpp>
+#include <waft/turbulence/host_flow.hpp>
+#include <waft/turbulence/measured_profile.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
 #include <waft/turbulence/profile_diffusivity.hpp>
 #include <waft/turbulence/tabulated_diffusivity.hpp>

@@ -13,12 +13,26 @@
 
 namespace waft::detail {
 
-/// Validates a source, and returns how many particles it has.
+inline constexpr Index most_particles = Index{1} << 40;
+
+/// Whether a source says of itself that it emits nothing.
+template <ParticleSource Source>
+bool is_off(const Source& source) {
+  if constexpr (SteadySource<Source>) {
+    return source.rate == 0;
+  } else if constexpr (requires { static_cast<double>(source.mass); }) {
+    return source.mass == 0;
+  } else {
+    return false;
+  }
+}
+
+/// Validates a source, and returns how many particles it has. One that is off needs none.
 template <ParticleSource Source>
 Index checked_count(const Source& source) {
   const auto count = static_cast<Index>(source.particles);
-  if (constexpr Index most = Index{1} << 40; count < 1 || count > most) {
-    fail("the source has ", count, " particles; it needs from 1 to ", most);
+  if (count < (is_off(source) ? 0 : 1) || count > most_particles) {
+    fail("the source has ", count, " particles; it needs from 1 to ", most_particles);
   }
   if constexpr (requires { source.validate(); }) {
     source.validate();
@@ -29,20 +43,23 @@ Index checked_count(const Source& source) {
 /// The source's particle number `index`, which has the identity `id`, with its position checked.
 template <class Real, ParticleSource Source>
 Emission emission_of(const Source& source, Index index, std::uint64_t id, std::uint64_t seed,
-                     const Layer& layer) {
+                     const Layer& layer, const Domain& domain) {
   Emission emission = source.emit(index, emission_uniforms(seed, id));
-  check_start<Real>(emission.position, layer, "the source");
+  check_start<Real>(emission.position, layer, domain, "the source");
   return emission;
 }
 
-/// All of a source's particles, for a release that begins at `time`, in order of release.
+/// All of a source's particles, for a release that begins at `time`, in order of release. Those
+/// with no mass are left out.
 template <class Real, ParticleSource Source>
 ParticleStore<Real> emit_all(const Source& source, double time, std::uint64_t first_id,
-                             std::uint64_t seed, const Layer& layer, int state_size) {
+                             std::uint64_t seed, const Layer& layer, const Domain& domain,
+                             int state_size) {
+  check_time(time, domain);
   ParticleStore<Real> emitted(state_size, checked_count(source));
   for (Index i = 0; i < emitted.size(); ++i) {
     const std::uint64_t id = first_id + i;
-    const auto [position, mass, delay] = emission_of<Real>(source, i, id, seed, layer);
+    const auto [position, mass, delay] = emission_of<Real>(source, i, id, seed, layer, domain);
     if (!is_finite(delay) || delay < 0) {
       fail("the source delays a particle by ", delay,
            " s; a release needs a finite duration, and no delay may be negative");
@@ -53,6 +70,7 @@ ParticleStore<Real> emit_all(const Source& source, double time, std::uint64_t fi
     emitted.release_times[i] = time + delay;
     emitted.ids[i] = id;
   }
+  emitted.erase_if(emitted.size(), [&](Index i) { return emitted.masses[i] == 0; });
   emitted.sort_by_release_time();
   return emitted;
 }

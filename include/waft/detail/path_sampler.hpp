@@ -52,7 +52,7 @@ class PathSampler {
   /// Each point's time is weighted by the step's mass there.
   template <Number T>
   void add(const Stretch<T>& step) {
-    const auto& [from, to, duration, first_mass, last_mass] = step;
+    const auto& [from, to, time, duration, first_mass, last_mass] = step;
     const auto crosses = [this](const T& a, const T& b, int axis) {
       return math::max(a, b) >= T(sampling_.region.low[axis]) &&
              math::min(a, b) <= T(sampling_.region.high[axis]);

@@ -13,17 +13,20 @@
 
 namespace waft::detail {
 
-/// Follows the particles of a steady source until they have left the receptors behind for good.
+/// Follows the particles of a steady source until they have left the receptors behind for good, or
+/// the record of the air ends.
 template <class Model, class Source, class Real, int D>
 class PlumeFlight {
  public:
   PlumeFlight(const Model& model, const Source& source, const Removal& removal, std::uint64_t seed,
-              std::uint32_t max_steps)
+              std::uint32_t max_steps, std::uint64_t first_id = 0)
       : model_(model),
         source_(source),
         removal_(removal),
         layer_(layer_of(model)),
+        domain_(domain_of(model)),
         seed_(seed),
+        first_id_(first_id),
         max_steps_(std::min(max_steps, most_steps)),
         particles_(checked_count(source)) {
     require_non_negative("the source's rate", source.rate);
@@ -33,12 +36,15 @@ class PlumeFlight {
   [[nodiscard]] double rate() const { return source_.rate; }
   [[nodiscard]] const Layer& layer() const { return layer_; }
 
-  /// The particles whose identities are in `range`.
+  /// The particles whose identities, counted from the first, are in `range`.
   ///
   /// A source may place its particles by their numbers, as along a line. So the identities are
   /// dealt over those numbers in long strides, and any range is a fair sample of the whole source.
   [[nodiscard]] ParticleStore<Real> emit(Range range) const {
     ParticleStore<Real> block(Model::state_size, range.size());
+    if (range.size() == 0) {
+      return block;
+    }
     auto stride = static_cast<Index>(static_cast<double>(particles_) / std::numbers::phi);
     while (std::gcd(stride, particles_) != 1) {
       ++stride;
@@ -48,9 +54,10 @@ class PlumeFlight {
     Index number = ((range.begin >> half) * stride % particles_ << half) % particles_;
     number = (number + (range.begin & ((1 << half) - 1)) * stride) % particles_;
     for (Index i = 0; i < range.size(); ++i, number = (number + stride) % particles_) {
-      block.ids[i] = range.begin + i;
+      block.ids[i] = first_id_ + range.begin + i;
       block.masses[i] = 1;
-      const Emission emission = emission_of<Real>(source_, number, block.ids[i], seed_, layer_);
+      const Emission emission =
+          emission_of<Real>(source_, number, block.ids[i], seed_, layer_, domain_);
       block.position_columns().col(i) = emission.position.template cast<Real>();
     }
     return block;
@@ -67,6 +74,9 @@ class PlumeFlight {
   /// Turbulence can carry a particle back against the wind. So the scouts are taken ever farther,
   /// until a stage adds less than a thousandth to their time inside the circle.
   [[nodiscard]] Survey survey(const Bounds<D>& region) const {
+    if (is_finite(domain_.last_time)) {
+      return {.region = region, .limit = 1e15};
+    }
     constexpr Index count = 512;
     ParticleStore<Real> scouts = emit({0, count});
     const Circle circle = circle_round(region, scouts);
@@ -100,13 +110,13 @@ class PlumeFlight {
     ParticleStore<Real> block = emit(range);
     fly_to(block, circle_round(survey.region, block), survey.limit, [&](const Stretch<T>& step) {
       if constexpr (Jumps<Model>) {
-        const auto& [from, to, duration, first_mass, last_mass] = step;
+        const auto& [from, to, time, duration, first_mass, last_mass] = step;
         const Vec3<T> end{to.x, to.y, fold(layer_, to.z).height};
         const T zero(0.0);
-        observe(Stretch<T>{from, from + duration * model_.wind(from, zero), duration, first_mass,
-                           zero});
-        observe(
-            Stretch<T>{end - duration * model_.wind(end, zero), end, duration, zero, last_mass});
+        observe(Stretch<T>{from, from + duration * model_.wind(from, time), time, duration,
+                           first_mass, zero});
+        observe(Stretch<T>{end - duration * model_.wind(end, time + duration), end, time, duration,
+                           zero, last_mass});
       } else {
         observe(step);
       }
@@ -158,7 +168,8 @@ class PlumeFlight {
     }
     constexpr double forever = 1e30;
     flight.run(
-        {0, block.size()}, [](Index /*particle*/) { return 0.0; }, forever,
+        {0, block.size()}, [](Index /*particle*/) { return 0.0; },
+        std::min(forever, domain_.last_time),
         [&](const Stretch<T>& step) {
           if (math::any(step.duration > T(forever / 1e6))) {
             fail<RunFailed>("a particle of the plume never leaves: no wind carries it away");
@@ -172,7 +183,9 @@ class PlumeFlight {
   const Source& source_;
   Removal removal_;
   Layer layer_;
+  Domain domain_;
   std::uint64_t seed_;
+  std::uint64_t first_id_;
   std::uint32_t max_steps_;
   Index particles_;
 };

@@ -4,17 +4,32 @@
 
 #include <algorithm>
 #include <limits>
+#include <ranges>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include <waft/core/detail/parallel.hpp>
 #include <waft/detail/path_sampler.hpp>
 #include <waft/detail/plume_flight.hpp>
+#include <waft/detail/plume_pilot.hpp>
 #include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/estimators/detail/receptors.hpp>
 
 namespace waft::detail {
+
+template <class S>
+concept SteadySources = SteadySource<S> || SteadySource<std::ranges::range_value_t<S>>;
+
+template <SteadySources Sources>
+decltype(auto) as_range(const Sources& sources) {
+  if constexpr (SteadySource<Sources>) {
+    return std::span(&sources, 1);
+  } else {
+    return (sources);
+  }
+}
 
 /// Where and how finely an estimator with this reach needs samples.
 template <int D>
@@ -30,19 +45,16 @@ Sampling<D> sampling_for(const Bounds<D>& receptors, const PerAxis& reach, const
   return {region, 3 * lengths.cwiseInverse(), layer};
 }
 
-/// The concentration, and its standard errors if they are wanted: the estimator applied to the
-/// particles' residence times, times each one's share of the rate.
-template <int D, class Flights, class Estimator, class Receptors>
-std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
-                                                      const HostedEstimator<Estimator>& estimator,
-                                                      const Receptors& receptors, bool with_errors,
-                                                      int threads, const Progress& progress) {
-  const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, threads));
-  const Index size = count_of(receptors);
-  const PerAxis reach = estimator.reach(receptors);
-  const Sampling<D> sampling = sampling_for(bounds, reach, flights.layer());
-  const auto survey = flights.survey(reach.given() ? sampling.region : bounds);
+struct PlumeSums {
+  Values<double> values;
+  Values<double> errors;  ///< empty unless they are wanted
+};
 
+/// Adds up `add(range, part)`, which adds the `size` values of some particles to `part`, and scales
+/// the sum to the source's rate.
+template <class Flights, class Add>
+PlumeSums sum_over_particles(const Flights& flights, Index size, bool with_errors, int threads,
+                             const Progress& progress, const Add& add) {
   // The blocks do not depend on the threads, and are added in order. Each is a group for the
   // errors.
   const Index particles = flights.particles();
@@ -52,16 +64,7 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
   std::vector<Values<double>> parts(team_size(threads, blocks.count()));
   parallel_for_ordered(
       blocks.count(), threads,
-      [&](Index block, int worker) {
-        Values<double>& part = parts[worker].setZero(size);
-        PathSampler sampler(sampling, std::max<Index>(size, 65536),
-                            [&](const Points<double, D>& points, const Masses<double>& seconds) {
-                              part +=
-                                  estimator.template values<double, D>(points, seconds, receptors);
-                            });
-        flights.fly(blocks[block], survey, [&](const auto& step) { sampler.add(step); });
-        sampler.flush();
-      },
+      [&](Index block, int worker) { add(blocks[block], parts[worker].setZero(size)); },
       [&](Index block, int worker) {
         total += parts[worker];
         if (with_errors) {
@@ -74,6 +77,57 @@ std::pair<Values<double>, Values<double>> plume_field(const Flights& flights,
   report(progress, 1, 1);
   const double share = flights.rate() / static_cast<double>(particles);
   return {share * total, share * scatter.standard_errors()};
+}
+
+/// The concentration: the estimator applied to the particles' residence times, times each one's
+/// share of the rate.
+template <int D, class Flights, class Estimator, class Receptors>
+PlumeSums plume_field(const Flights& flights, const HostedEstimator<Estimator>& estimator,
+                      const Receptors& receptors, bool with_errors, int threads,
+                      const Progress& progress) {
+  const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, threads));
+  const Index size = count_of(receptors);
+  const PerAxis reach = estimator.reach(receptors);
+  const Sampling<D> sampling = sampling_for(bounds, reach, flights.layer());
+  const auto survey = flights.survey(reach.given() ? sampling.region : bounds);
+  return sum_over_particles(
+      flights, size, with_errors, threads, progress, [&](Range range, Values<double>& part) {
+        PathSampler sampler(sampling, std::max<Index>(size, 65536),
+                            [&](const Points<double, D>& points, const Masses<double>& seconds) {
+                              part +=
+                                  estimator.template values<double, D>(points, seconds, receptors);
+                            });
+        flights.fly(range, survey, [&](const auto& step) { sampler.add(step); });
+        sampler.flush();
+      });
+}
+
+/// Each plume has its own smoothing, and its errors are independent of the others'.
+template <int D, class Flights, class Estimator, class Receptors>
+PlumeSums sum_of_plumes(const std::vector<Flights>& plumes,
+                        const HostedEstimator<Estimator>& estimator, const Receptors& receptors,
+                        bool with_errors, int threads, const Progress& progress) {
+  const Index size = count_of(checked_receptors<D>(receptors, threads));
+  Values<double> values = Values<double>::Zero(size);
+  Values<double> variances = Values<double>::Zero(with_errors ? size : 0);
+  for (std::size_t n = 0; n < plumes.size(); ++n) {
+    const Progress part = [&](double done) {
+      return !progress ||
+             progress((static_cast<double>(n) + done) / static_cast<double>(plumes.size()));
+    };
+    if (plumes[n].rate() == 0) {
+      // A source that is off must still be in the air.
+      static_cast<void>(plumes[n].emit({0, std::min<Index>(plumes[n].particles(), 1)}));
+      report(part, 1.0);
+      continue;
+    }
+    const PlumeSums one =
+        plume_field<D>(plumes[n], fitted_to_plume<D>(estimator, plumes[n], receptors, threads),
+                       receptors, with_errors, threads, part);
+    values += one.values;
+    variances += one.errors.square();
+  }
+  return {std::move(values), variances.sqrt()};
 }
 
 }  // namespace waft::detail

@@ -33,7 +33,7 @@ class ParticleInCell {
   ParticleInCell(const Wind& wind, const Diffusivity& diffusivity, const ExpandingGrid& grid,
                  const PicOptions& options = {})
       : setup_(wind, diffusivity, checked(options)), state_(detail::pic::Frame(grid, layer())) {
-    check_sinks();
+    check_setup();
   }
 
   /// Version B, for any sources in a fixed region. Each node is the centre of a cell, and only the
@@ -41,7 +41,7 @@ class ParticleInCell {
   ParticleInCell(const Wind& wind, const Diffusivity& diffusivity, const Grid<3>& grid,
                  const PicOptions& options = {})
       : setup_(wind, diffusivity, checked(options)), state_(detail::pic::Frame(grid, layer())) {
-    check_sinks();
+    check_setup();
   }
 
   /// Begins a source's release now.
@@ -60,6 +60,7 @@ class ParticleInCell {
   /// Runs to exactly `time`, in seconds.
   void advance_to(double time, const Progress& progress = {}) {
     detail::check_interval(state_.time, time);
+    detail::check_time(time, setup_.air.domain());
     detail::pic::State next = state_;
     const auto& masses = setup_.waiting.masses;
     const double at_stake =
@@ -72,7 +73,7 @@ class ParticleInCell {
 
   /// Changes the rates from now on, as when it starts to rain.
   void set_removal(const Removal& removal) {
-    check_ground("deposition_velocity", removal.deposition_velocity);
+    check_removal(removal);
     accounts_.set_removal(removal, layer());
   }
 
@@ -160,9 +161,20 @@ class ParticleInCell {
     return options;
   }
 
-  void check_sinks() const {
+  void check_setup() const {
     check_ground("absorption_velocity", setup_.options.absorption_velocity);
-    check_ground("deposition_velocity", setup_.options.removal.deposition_velocity);
+    check_removal(setup_.options.removal);
+    if (!setup_.air.domain().solids.empty()) {
+      detail::fail("the air has solids, which ParticleInCell cannot go round; use Dispersion");
+    }
+  }
+
+  void check_removal(const Removal& removal) const {
+    check_ground("deposition_velocity", removal.deposition_velocity);
+    if (removal.settling_velocity != 0) {
+      detail::fail("settling_velocity is ", removal.settling_velocity,
+                   " m/s, but ParticleInCell has no settling; use Dispersion");
+    }
   }
 
   void check_ground(const char* name, double velocity) const {
@@ -178,9 +190,12 @@ class ParticleInCell {
 
   template <class Source>
   void take_in(const Source& source, const Eigen::Array3d& grown) {
-    auto emitted =
-        detail::emit_all<double>(source, time(), next_id_, setup_.options.seed, layer(), 0);
+    auto emitted = detail::emit_all<double>(source, time(), next_id_, setup_.options.seed, layer(),
+                                            setup_.air.domain(), 0);
     const Eigen::Index count = emitted.size();
+    if (count == 0) {
+      return;
+    }
     const detail::Bounds<3> domain = state_.frame.domain();
     for (const auto& position : emitted.position_columns().colwise()) {
       if (!domain.contains(position)) {
@@ -197,7 +212,7 @@ class ParticleInCell {
     }
     accounts_.close({}, released);
     state_ = std::move(next);
-    next_id_ += count;
+    next_id_ += source.particles;
   }
 
   [[nodiscard]] detail::pic::CellMasses weighed() const {

@@ -19,7 +19,7 @@ struct AdvanceOptions {
 };
 
 /// Moves particles that the caller owns from time `from` to time `to`, in seconds. If it throws,
-/// the arrays are as they were.
+/// the arrays are as they were. A particle that has left the model's domain stays just outside it.
 template <TransportModel Model, class Real>
 void advance(const Model& model, const ParticleArrays<Real>& particles, double from, double to,
              const AdvanceOptions& options = {}) {
@@ -44,8 +44,15 @@ void advance(const Model& model, const ParticleArrays<Real>& particles, double f
   }
 
   const Layer layer = detail::layer_of(model);
+  const Domain domain = detail::domain_of(model);
+  const Domain anywhere;
+  detail::check_time(from, domain);
+  detail::check_time(to, domain);
   for (Eigen::Index i = 0; i < count; ++i) {
-    detail::check_start<Real>(particles.positions.col(i), layer, "particle ", i);
+    const bool escaped =
+        particles.step_counts[i] > 0 && !domain.encloses(particles.positions.col(i));
+    detail::check_start<Real>(particles.positions.col(i), layer, escaped ? anywhere : domain,
+                              "particle ", i);
     if (particles.step_counts[i] > detail::most_steps - 1) {
       detail::fail("particle ", i, " has a step count of ", particles.step_counts[i],
                    "; a new particle's must be 0");

@@ -24,10 +24,10 @@ struct LangevinTerms {
 };
 
 /// A Langevin model: `terms(position, state, time)` gives its `LangevinTerms`. A reflection
-/// reverses the state's z component.
+/// reverses the state's component normal to the surface.
 ///
 /// Optional: `layer()`, the surfaces that particles reflect from. `terms` is never asked beyond
-/// them.
+/// them. Also `domain()`.
 template <class D, class T = double>
 concept DriftModel =
     requires(const D& drift, const Vec3<T>& position, const Vec3<T>& state, const T& time) {
@@ -54,7 +54,10 @@ using Normals = std::array<T, 4>;
 /// Optional:
 ///   - `start(particle, normals)` sets the state at release. Without it, the state starts at zero.
 ///   - `layer()`, the surfaces that particles reflect from.
-///   - `reflect(particle, sign)` follows every step; `sign` is -1 after a reflection, or else +1.
+///   - `domain()`, with the sides that particles escape through and the solids they reflect from.
+///   - `reflect(particle, signs)` follows every step. `signs` is a `Vec3`, with -1 for each axis
+///   along which the particle was reflected, and +1 for the others.
+///   - `reversed(time)`, a copy that goes backwards from `time`, and whose `is_reversed()` is true.
 ///   - `velocity(particle)`, for `Dispersion::velocity`.
 ///   - `wind(position, time)`, for a model whose step is a random jump about the mean wind's path.
 ///     Plumes and dry deposition then do not take the particle to be on the line between its ends.

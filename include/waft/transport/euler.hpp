@@ -17,8 +17,8 @@ struct EulerOptions {
 /// The explicit Euler scheme of Shao and Yee (2004, eqs. 22 and 23), applied to a drift's position
 /// and state. It is first order.
 template <DriftModel Drift>
-class Euler : public detail::LangevinIntegrator<Drift, 3> {
-  using Base = detail::LangevinIntegrator<Drift, 3>;
+class Euler : public detail::LangevinIntegrator<Euler<Drift>, Drift, 3> {
+  using Base = detail::LangevinIntegrator<Euler, Drift, 3>;
 
  public:
   explicit Euler(Drift drift, const EulerOptions& options = {})
@@ -27,17 +27,22 @@ class Euler : public detail::LangevinIntegrator<Drift, 3> {
   template <Number T>
     requires DriftModel<Drift, T>
   T step(Particle<T, 3>& particle, const T& time_left, const Normals<T>& normals) const {
-    const LangevinTerms<T> terms = this->terms_at(particle);
+    const auto local = this->drift_at(particle.position, particle.time);
+    Vec3<T> state = Base::first_three(particle.state);
+    const LangevinTerms<T> terms = local.terms(state);
     const T duration = math::min(T(1.0) / this->step_rate(terms), time_left);
-    const Vec3<T> decay = duration * terms.relaxation_rate;
-    const Vec3<T> noise{math::sqrt(decay.x + decay.x) * normals[0],
-                        math::sqrt(decay.y + decay.y) * normals[1],
-                        math::sqrt(decay.z + decay.z) * normals[2]};
-    const Vec3<T> state = Base::first_three(particle.state);
-
-    particle.position = particle.position + duration * terms.velocity;
-    Base::set_state(particle,
-                    state + duration * terms.acceleration - decay * state + terms.spread * noise);
+    if constexpr (detail::Relaxes<decltype(local), T>) {
+      state = local.relaxed(state, duration, normals);
+    } else {
+      const Vec3<T> decay = duration * terms.relaxation_rate;
+      const Vec3<T> noise{math::sqrt(decay.x + decay.x) * normals[0],
+                          math::sqrt(decay.y + decay.y) * normals[1],
+                          math::sqrt(decay.z + decay.z) * normals[2]};
+      state = state - decay * state + terms.spread * noise;
+    }
+    const T flight = this->template direction<T>() * duration;
+    particle.position = particle.position + flight * terms.velocity;
+    Base::set_state(particle, state + flight * terms.acceleration);
     return duration;
   }
 };

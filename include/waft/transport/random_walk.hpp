@@ -83,9 +83,26 @@ class RandomWalk {
     return air_.wind(position, time);
   }
 
+  /// The model that goes backwards from `time`. Its own time counts up from zero. A tracer's age is
+  /// not known on the way back.
+  [[nodiscard]] RandomWalk reversed(double time) const
+    requires(!detail::DependsOnAge<Diffusivity>)
+  {
+    return {air_.reversed(time), *this};
+  }
+
+  [[nodiscard]] bool is_reversed() const { return air_.is_reversed(); }
   [[nodiscard]] Layer layer() const { return air_.layer(); }
+  [[nodiscard]] Domain domain() const
+    requires detail::HasDomain<Wind> || detail::HasDomain<Diffusivity>
+  {
+    return air_.domain();
+  }
 
  private:
+  RandomWalk(Air air, const RandomWalk& other)
+      : air_(std::move(air)), scheme_(other.scheme_), options_(other.options_) {}
+
   /// Steps grow from this, in seconds. Only K's curvature makes one shorter.
   static constexpr double first_step = 1e-3;
   static constexpr double shortest_step = 1e-6;

@@ -2,7 +2,8 @@
 
 namespace waft {
 
-/// What takes mass from the air. Particles lose weight and stay in flight, so it adds no noise.
+/// What takes mass from the air. Particles lose weight and stay in flight, which adds no noise.
+/// Only settling takes them whole.
 struct Removal {
   double decay_rate = 0;    ///< 1/s, which is ln 2 over the half-life
   double washout_rate = 0;  ///< 1/s, at every height
@@ -12,6 +13,10 @@ struct Removal {
 
   /// The depth of that layer, m. `ParticleInCell` takes its lowest cells instead.
   double deposition_depth = 1;
+
+  /// The speed at which the tracer falls through the air, m/s. What it brings to the ground adds to
+  /// the dry deposit.
+  double settling_velocity = 0;
 };
 
 /// Where the mass that has been released so far is now, in kilograms.

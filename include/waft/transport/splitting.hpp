@@ -4,7 +4,6 @@
 #include <numbers>
 #include <utility>
 
-#include <waft/core/detail/series.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
@@ -30,8 +29,8 @@ struct SplittingOptions {
 ///
 /// The state's fourth number is the part of a step that remains until the next kick.
 template <DriftModel Drift>
-class Splitting : public detail::LangevinIntegrator<Drift, 4> {
-  using Base = detail::LangevinIntegrator<Drift, 4>;
+class Splitting : public detail::LangevinIntegrator<Splitting<Drift>, Drift, 4> {
+  using Base = detail::LangevinIntegrator<Splitting, Drift, 4>;
 
  public:
   explicit Splitting(Drift drift, const SplittingOptions& options = {})
@@ -46,51 +45,56 @@ class Splitting : public detail::LangevinIntegrator<Drift, 4> {
   template <Number T>
     requires DriftModel<Drift, T>
   T step(Particle<T, 4>& particle, const T& time_left, const Normals<T>& normals) const {
-    const LangevinTerms<T> here = this->terms_at(particle);
+    const auto local = this->drift_at(particle.position, particle.time);
+    const LangevinTerms<T> here = local.terms(Base::first_three(particle.state));
     const T full_step = T(1.0) / this->step_rate(here);
     const auto due = particle.state[3] <= T(0.0);
-    kick(particle, here, math::select(due, full_step, 0.0), normals);
+    const Vec3<T> state = kicked(local, here, Base::first_three(particle.state),
+                                 math::select(due, full_step, 0.0), normals);
     const T until_kick = math::select(due, T(1.0), particle.state[3]);
 
-    const LangevinTerms<T> middle =
-        terms_after(particle, T(0.5) * math::min(until_kick * full_step, time_left));
+    const LangevinTerms<T> middle = terms_after(
+        particle, state, local.terms(state), T(0.5) * math::min(until_kick * full_step, time_left));
     const T rate = this->step_rate(middle);
     const T duration = math::min(until_kick / rate, time_left);
-    particle.position = particle.position + duration * middle.velocity;
-    Base::set_state(particle, Base::first_three(particle.state) + duration * middle.acceleration);
+    const T flight = this->template direction<T>() * duration;
+    particle.position = particle.position + flight * middle.velocity;
+    Base::set_state(particle, state + flight * middle.acceleration);
     particle.state[3] = math::select(duration < time_left, T(0.0), until_kick - duration * rate);
     return duration;
   }
 
  private:
-  /// r ← a r + spread √(1 - a²) ξ, with a = exp(-span / τ). A span of zero changes nothing.
-  template <Number T>
-  static void kick(Particle<T, 4>& particle, const LangevinTerms<T>& terms, const T& span,
-                   const Normals<T>& normals) {
-    const auto relax = [&](int axis, const T& rate, const T& spread) {
-      const T loss = -detail::small_expm1(-(span * rate));
-      T& state = particle.state[axis];
-      state += spread * math::sqrt(loss * (T(2.0) - loss)) * normals[axis] - loss * state;
-    };
-    relax(0, terms.relaxation_rate.x, terms.spread.x);
-    relax(1, terms.relaxation_rate.y, terms.spread.y);
-    relax(2, terms.relaxation_rate.z, terms.spread.z);
+  template <class Local, Number T>
+  static Vec3<T> kicked(const Local& local, const LangevinTerms<T>& terms, const Vec3<T>& state,
+                        const T& span, const Normals<T>& normals) {
+    if constexpr (detail::Relaxes<Local, T>) {
+      return local.relaxed(state, span, normals);
+    } else {
+      const Vec3<T> spans = span * terms.relaxation_rate;
+      return {detail::ornstein_uhlenbeck(state.x, spans.x, terms.spread.x, normals[0]),
+              detail::ornstein_uhlenbeck(state.y, spans.y, terms.spread.y, normals[1]),
+              detail::ornstein_uhlenbeck(state.z, spans.z, terms.spread.z, normals[2])};
+    }
   }
 
-  /// The terms that the particle meets after flying for `span`. Beyond a surface, it meets the
-  /// mirror image of the air inside.
+  /// The terms that the particle meets after flying for `span`. Beyond a surface or a wall, it
+  /// meets the mirror image of the air inside.
   template <Number T>
-  [[nodiscard]] LangevinTerms<T> terms_after(const Particle<T, 4>& particle, const T& span) const {
-    const LangevinTerms<T> now = this->terms_at(particle);
-    Vec3<T> position = particle.position + span * now.velocity;
-    Vec3<T> state = Base::first_three(particle.state) + span * now.acceleration;
+  [[nodiscard]] LangevinTerms<T> terms_after(const Particle<T, 4>& particle, const Vec3<T>& state,
+                                             const LangevinTerms<T>& now, const T& span) const {
+    const T flight = this->template direction<T>() * span;
+    auto [position, signs] = this->walls_.template bounce<detail::HasDomain<Drift>>(
+        particle.position, particle.position + flight * now.velocity);
     const auto [height, sign] = detail::fold(this->layer(), position.z);
     position.z = height;
-    state.z *= sign;
+    signs.z *= sign;
 
-    LangevinTerms<T> later = this->drift().terms(position, state, particle.time + span);
-    later.velocity.z *= sign;
-    later.acceleration.z *= sign;
+    const auto local = this->drift_at(position, particle.time + span);
+    LangevinTerms<T> later =
+        local.terms(detail::mirrored(local, state + flight * now.acceleration, signs));
+    later.velocity = signs * later.velocity;
+    later.acceleration = detail::mirrored(local, later.acceleration, signs);
     return later;
   }
 };

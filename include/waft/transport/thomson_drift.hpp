@@ -1,65 +1,99 @@
 #pragma once
 
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <optional>
 #include <utility>
 
-#include <waft/core/detail/check.hpp>
+#include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
+#include <waft/transport/detail/column_drift.hpp>
+#include <waft/transport/detail/stress_drift.hpp>
 #include <waft/turbulence/concepts.hpp>
+#include <waft/turbulence/detail/differenced_stress.hpp>
 #include <waft/turbulence/detail/sigma_variation.hpp>
 
 namespace waft {
 
 struct ThomsonOptions {
-  double kolmogorov_constant = 3.5;  ///< C0, as Shao and Yee (2004) recommend
+  /// C0. By default it is the profile's own, or else 3.5, as Shao and Yee (2004) recommend.
+  std::optional<double> kolmogorov_constant = {};
 };
 
-/// Thomson's (1987) well-mixed model for Gaussian turbulence whose velocity components are
-/// uncorrelated (Shao and Yee 2004, eq. 17).
+/// Thomson's (1987) well-mixed model for Gaussian turbulence.
 ///
-/// Its state is r = u'/σ, the fluctuation in units of the local standard deviation. That absorbs
-/// the shear term and the quadratic terms of eq. 17, and leaves for each component
+/// Where the components are uncorrelated (Shao and Yee 2004, eq. 17), its state is r = u'/σ. That
+/// absorbs the shear term and the quadratic terms, and leaves for each component
 ///
 ///     dX = (U + σ r) dt
 ///     dr = (∂σ/∂x - r/τ) dt + √(2/τ) dW,    τ = 2σ² / (C0 ε)
 ///
-/// which has no runaway velocities. It holds for profiles that vary in all directions and in time,
-/// provided that their mean wind has no divergence.
+/// With a profile that has `covariance`, it is their eq. 16, and the state is u' divided by a
+/// Cholesky factor of the Reynolds stress. Neither form has runaway velocities. Both hold for air
+/// that varies in all directions and in time, provided that its mean wind has no divergence.
 template <TurbulenceProfile Profile>
 class ThomsonDrift {
  public:
   explicit ThomsonDrift(Profile profile, const ThomsonOptions& options = {})
       : profile_(std::move(profile)),
         layer_(detail::layer_of(profile_)),
-        kolmogorov_constant_(options.kolmogorov_constant) {
-    detail::require_positive("kolmogorov_constant", kolmogorov_constant_);
-  }
+        kolmogorov_constant_(
+            detail::kolmogorov_constant_for(profile_, options.kolmogorov_constant)) {}
 
   template <Number T>
-    requires TurbulenceProfile<Profile, T>
+    requires detail::StressIn<Profile, T>
   [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& position, const Vec3<T>& state,
                                        const T& time) const {
-    const auto [wind, sigma, dissipation] = profile_.at(position, time);
-    const auto [gradient, curvature_rate] =
-        detail::sigma_variation_of(profile_, layer_, position, time);
-    const T forcing = T(kolmogorov_constant_ / 2) * dissipation;
-    const Vec3<T> variance = sigma * sigma;
-    // Relaxation is solved exactly and a change in σ is not, so the change gets twice the steps.
-    const T slope = math::abs(gradient.x) + math::abs(gradient.y) + math::abs(gradient.z);
-    return {.velocity = wind + sigma * state,
-            .relaxation_rate = {forcing / variance.x, forcing / variance.y, forcing / variance.z},
-            .acceleration = gradient,
-            .change_rate = T(2.0) * math::max(slope, curvature_rate)};
+    if constexpr (detail::HasCovariance<Profile>) {
+      return local(position, time).terms(state);
+    } else {
+      const auto [wind, sigma, dissipation] = profile_.at(position, time);
+      const auto variation = detail::sigma_variation_of(profile_, layer_, position, time);
+      const T forcing = T(kolmogorov_constant_ / 2) * dissipation;
+      const Vec3<T> variance = sigma * sigma;
+      return {.velocity = wind + sigma * state,
+              .relaxation_rate = {forcing / variance.x, forcing / variance.y, forcing / variance.z},
+              .acceleration = variation.gradient,
+              .change_rate = detail::change_rate_of(variation)};
+    }
   }
 
+  /// For the library's integrators, which also need the relaxation that couples the components.
+  template <Number T>
+    requires detail::HasCovariance<Profile, T>
+  [[nodiscard]] auto local(const Vec3<T>& position, const T& time) const {
+    if constexpr (detail::HasColumnAir<Profile>) {
+      return detail::ColumnDrift<T>(profile_.column_air(position.z, time), kolmogorov_constant_);
+    } else if constexpr (detail::HasStressAir<Profile>) {
+      return detail::StressDrift<T>(profile_.stress_air(position, time), kolmogorov_constant_);
+    } else {
+      return detail::StressDrift<T>(
+          detail::differenced_stress(profile_, layer_, position, time, *repairs_),
+          kolmogorov_constant_);
+    }
+  }
+
+  /// How often this drift and its copies have met a stress that was not realisable, and cut its
+  /// correlations. Tables and grids repair their own when they are made, and count them.
+  [[nodiscard]] std::uint64_t repairs() const { return *repairs_; }
+
   [[nodiscard]] Layer layer() const { return layer_; }
+  [[nodiscard]] Domain domain() const
+    requires detail::HasDomain<Profile>
+  {
+    return profile_.domain();
+  }
   [[nodiscard]] const Profile& profile() const { return profile_; }
 
  private:
   Profile profile_;
   Layer layer_;
   double kolmogorov_constant_;
+  std::shared_ptr<std::atomic<std::uint64_t>> repairs_ =
+      std::make_shared<std::atomic<std::uint64_t>>();
 };
 
 }  // namespace waft

@@ -29,6 +29,9 @@ struct SigmaVariation {
 /// Optional:
 ///   - `layer()`, the surfaces that particles reflect from. `at` is never asked beyond them.
 ///   - `sigma_variation(position, time)`. Without it, central differences are taken.
+///   - `covariance(position, time)`, a `Vec3` of the covariances uv, uw and vw, in m²/s².
+///   - `domain()`, the `Domain` in which the air is known, with any solids.
+///   - `kolmogorov_constant()`, the C0 that goes with its dissipation.
 template <class P, class T = double>
 concept TurbulenceProfile = requires(const P& profile, const Vec3<T>& position, const T& time) {
   { profile.at(position, time) } -> std::same_as<Turbulence<T>>;
@@ -36,7 +39,7 @@ concept TurbulenceProfile = requires(const P& profile, const Vec3<T>& position, 
 
 /// A mean wind: any profile, or a type whose `wind(position, time)` gives it in m/s.
 ///
-/// Optional: `layer()`.
+/// Optional: `layer()` and `domain()`.
 template <class W, class T = double>
 concept WindField =
     TurbulenceProfile<W, T> || requires(const W& field, const Vec3<T>& position, const T& time) {

@@ -3,39 +3,47 @@
 // Diffusivities that follow from a turbulence profile.
 
 #include <array>
+#include <optional>
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/turbulence/concepts.hpp>
 #include <waft/turbulence/detail/sigma_variation.hpp>
+#include <waft/turbulence/detail/stress.hpp>
 #include <waft/turbulence/schmidt_closures.hpp>
 
 namespace waft {
 
 struct ProfileDiffusivityOptions {
-  double kolmogorov_constant = 3.5;  ///< C0, as in `ThomsonDrift`
+  std::optional<double> kolmogorov_constant = {};  ///< C0, as in `ThomsonDrift`
 };
 
 /// K = σ² τ along each axis, with τ = 2σ² / (C0 ε). Thomson's model tends to it at ages long
-/// against τ.
+/// against τ. A component's covariances c add Σ c² / σ² to the σ² in τ.
 template <TurbulenceProfile Profile>
 class ProfileDiffusivity {
  public:
   explicit ProfileDiffusivity(Profile profile, const ProfileDiffusivityOptions& options = {})
-      : profile_(std::move(profile)), two_over_constant_(2 / options.kolmogorov_constant) {
-    detail::require_positive("kolmogorov_constant", options.kolmogorov_constant);
-  }
+      : profile_(std::move(profile)),
+        two_over_constant_(
+            2 / detail::kolmogorov_constant_for(profile_, options.kolmogorov_constant)) {}
 
   template <Number T>
-    requires TurbulenceProfile<Profile, T>
+    requires detail::StressIn<Profile, T>
   [[nodiscard]] Vec3<T> diffusivity(const Vec3<T>& position, const T& time) const {
     const auto [variance, time_scale] = scales(position, time);
     return variance * time_scale;
   }
 
   [[nodiscard]] Layer layer() const { return detail::layer_of(profile_); }
+  [[nodiscard]] Domain domain() const
+    requires detail::HasDomain<Profile>
+  {
+    return profile_.domain();
+  }
 
  protected:
   /// σ² and τ.
@@ -43,7 +51,14 @@ class ProfileDiffusivity {
   [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
     const Turbulence<T> air = profile_.at(position, time);
     const Vec3<T> variance = air.sigma * air.sigma;
-    return {variance, T(two_over_constant_) / air.dissipation * variance};
+    Vec3<T> remembered = variance;
+    if constexpr (detail::HasCovariance<Profile>) {
+      const Vec3<T> covariance = profile_.covariance(position, time);
+      const auto [uv, uw, vw] = covariance * covariance;
+      remembered = variance +
+                   Vec3<T>{(uv + uw) / variance.x, (uv + vw) / variance.y, (uw + vw) / variance.z};
+    }
+    return {variance, T(two_over_constant_) / air.dissipation * remembered};
   }
 
  private:
@@ -60,13 +75,14 @@ class TaylorDiffusivity : ProfileDiffusivity<Profile> {
       : ProfileDiffusivity<Profile>(std::move(profile), options) {}
 
   template <Number T>
-    requires TurbulenceProfile<Profile, T>
+    requires detail::StressIn<Profile, T>
   [[nodiscard]] Vec3<T> diffusivity(const Vec3<T>& position, const T& time, const T& age) const {
     const auto [variance, time_scale] = this->scales(position, time);
     const auto grown = [&age](const T& tau) { return -(tau * math::expm1(-(age / tau))); };
     return variance * Vec3<T>{grown(time_scale.x), grown(time_scale.y), grown(time_scale.z)};
   }
 
+  using ProfileDiffusivity<Profile>::domain;
   using ProfileDiffusivity<Profile>::layer;
 };
 
@@ -111,6 +127,11 @@ class ClosureDiffusivity {
   }
 
   [[nodiscard]] Layer layer() const { return layer_; }
+  [[nodiscard]] Domain domain() const
+    requires detail::HasDomain<Profile>
+  {
+    return profile_.domain();
+  }
 
  private:
   Profile profile_;

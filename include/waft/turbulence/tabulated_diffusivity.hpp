@@ -5,10 +5,10 @@
 #include <vector>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/levels.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/turbulence/concepts.hpp>
 #include <waft/turbulence/detail/diffusivity_variation.hpp>
-#include <waft/turbulence/detail/levels.hpp>
 
 namespace waft {
 

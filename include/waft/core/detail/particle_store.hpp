@@ -44,6 +44,22 @@ struct ParticleStore {
     return rest;
   }
 
+  /// Removes those of the first `count` for which `gone(particle)` holds, and keeps the order.
+  template <class Gone>
+  void erase_if(Index count, const Gone& gone) {
+    Index kept = 0;
+    for (Index i = 0; i < count; ++i) {
+      if (!gone(i) && kept++ < i) {
+        copy(kept - 1, *this, i);
+      }
+    }
+    for_each_array(
+        [&](auto& array, Index width) {
+          array.erase(array.begin() + kept * width, array.begin() + count * width);
+        },
+        *this);
+  }
+
   void sort_by_release_time() {
     if (std::ranges::is_sorted(release_times)) {
       return;

@@ -7,8 +7,10 @@
 #include <waft/core/detail/points.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/per_axis.hpp>
+#include <waft/core/solids.hpp>
 #include <waft/estimators/concepts.hpp>
 #include <waft/estimators/detail/mirror.hpp>
+#include <waft/estimators/detail/wall_images.hpp>
 
 namespace waft::detail {
 
@@ -17,15 +19,20 @@ concept Estimates = requires(const Estimator& estimator, const Arguments&... arg
   estimator.estimate(arguments...);
 };
 
-/// Any estimator, with the optional operations that it lacks filled in.
+/// Any estimator, with the optional operations that it lacks filled in. In three dimensions it
+/// reads zero inside solids, and mirrors at their walls if they are `reflecting`.
 template <class Estimator>
 class HostedEstimator {
   static constexpr bool mirrors_itself =
       requires(const Estimator& estimator) { estimator.within(Layer(), 1); };
 
  public:
-  HostedEstimator(const Estimator& estimator, const Layer& layer, int threads)
-      : estimator_(placed(estimator, layer, threads)), layer_(layer) {}
+  HostedEstimator(const Estimator& estimator, const Layer& layer, int threads, Solids solids = {},
+                  bool reflecting = true)
+      : estimator_(placed(estimator, layer, threads)),
+        layer_(layer),
+        solids_(std::move(solids)),
+        reflecting_(reflecting) {}
 
   template <class Real, int D>
   static constexpr bool fits =
@@ -37,7 +44,8 @@ class HostedEstimator {
   [[nodiscard]] HostedEstimator fitted(const Points<Real, D>& positions, const Masses<Real>& masses,
                                        double population) const {
     if constexpr (fits<Real, D>) {
-      return {estimator_.fitted(positions, masses, population), layer_, all_threads};
+      return {estimator_.fitted(positions, masses, population), layer_, all_threads, solids_,
+              reflecting_};
     } else {
       return *this;
     }
@@ -60,6 +68,34 @@ class HostedEstimator {
   template <class Real, int D, class Receptors>
   [[nodiscard]] Values<double> values(const Points<Real, D>& positions, const Masses<Real>& masses,
                                       const Receptors& receptors) const {
+    if constexpr (D == 3) {
+      if (!solids_.empty()) {
+        return values_among_solids(positions, masses, receptors);
+      }
+    }
+    return layer_values<Real, D>(positions, masses, receptors);
+  }
+
+ private:
+  template <class Real, class Receptors>
+  [[nodiscard]] Values<double> values_among_solids(const Points<Real, 3>& positions,
+                                                   const Masses<Real>& masses,
+                                                   const Receptors& receptors) const {
+    const HostedEstimator settled =
+        reach(receptors).given()
+            ? *this
+            : fitted<Real, 3>(positions, masses, static_cast<double>(positions.cols()));
+    const auto [all, all_masses] = with_wall_images(Walls(reflecting_ ? solids_ : Solids(), layer_),
+                                                    settled.reach(receptors), positions, masses);
+    Values<double> found = settled.template layer_values<Real, 3>(all, all_masses, receptors);
+    clear_inside(solids_, receptors, found);
+    return found;
+  }
+
+  template <class Real, int D, class Receptors>
+  [[nodiscard]] Values<double> layer_values(const Points<Real, D>& positions,
+                                            const Masses<Real>& masses,
+                                            const Receptors& receptors) const {
     if constexpr (mirrors_itself) {
       return own_values(positions, masses, receptors);
     } else {
@@ -68,7 +104,6 @@ class HostedEstimator {
     }
   }
 
- private:
   static Estimator placed(const Estimator& estimator, const Layer& layer, int threads) {
     if constexpr (mirrors_itself) {
       return estimator.within(layer, threads);
@@ -134,6 +169,8 @@ class HostedEstimator {
 
   Estimator estimator_;
   Layer layer_;
+  Solids solids_;
+  bool reflecting_;
 };
 
 }  // namespace waft::detail

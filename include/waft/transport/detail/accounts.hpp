@@ -15,7 +15,9 @@
 namespace waft::detail {
 
 inline bool removes(const Removal& removal) {
-  return removal.decay_rate + removal.washout_rate + removal.deposition_velocity > 0;
+  return removal.decay_rate + removal.washout_rate + removal.deposition_velocity +
+             removal.settling_velocity >
+         0;
 }
 
 /// A model's removal rates, with its mass budget and deposits so far.
@@ -33,6 +35,7 @@ class Accounts {
     require_non_negative("washout_rate", removal.washout_rate);
     require_non_negative("deposition_velocity", removal.deposition_velocity);
     require_positive("deposition_depth", removal.deposition_depth);
+    require_non_negative("settling_velocity", removal.settling_velocity);
     if (removal.deposition_velocity > 0 && !layer.has_ground()) {
       fail("deposition_velocity is ", removal.deposition_velocity,
            " m/s, but the air's layer has no ground to deposit on");

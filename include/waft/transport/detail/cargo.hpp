@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <utility>
 
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/simd.hpp>
+#include <waft/core/detail/walls.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/detail/ledger.hpp>
@@ -21,17 +23,20 @@ class Cargo {
 
  public:
   /// `jumps` says that a step is no straight flight.
-  Cargo(Real* masses, Ledger& ledger, const Layer& layer, bool jumps)
+  Cargo(Real* masses, Ledger& ledger, const Walls& walls, bool jumps)
       : masses_(masses),
         ledger_(ledger),
-        layer_(layer),
-        depth_(std::min(ledger.removal().deposition_depth, layer.lid - layer.ground)),
+        walls_(walls),
+        depth_(
+            std::min(ledger.removal().deposition_depth, walls.layer().lid - walls.layer().ground)),
         jumps_(jumps) {}
 
   [[nodiscard]] double longest_step(bool observed) const {
     return ledger_.longest_step(observed,
                                 jumps_ ? depth_ : std::numeric_limits<double>::infinity());
   }
+
+  [[nodiscard]] bool is_spent(Eigen::Index index) const { return masses_[index] == 0; }
 
   void board(int lane, Eigen::Index index) {
     for (auto& row : rows_) {
@@ -53,13 +58,19 @@ class Cargo {
     }
   }
 
+  /// Deposits all that is left in a lane.
+  void drop(int lane, const Eigen::Vector3d& place) {
+    ledger_.map_absorbed(rows_[0][lane], Vec3<double>{place.x(), place.y(), place.z()});
+    rows_[3][lane] += std::exchange(rows_[0][lane], 0);
+  }
+
   /// Takes the losses of the last step from the first `occupied` lanes, and notes its masses.
   template <class Scalar>
   void lighten(Trail<Scalar>& trail, int occupied) {
     for (int first = 0; first < occupied; first += width<T>) {
       const Stretch<T> step = trail.template stretch<T>(first);
       const T exposure = ledger_.removal().deposition_velocity > 0
-                             ? share_near_ground(step.from.z, step.to.z) * step.duration / T(depth_)
+                             ? share_near_ground(step) * step.duration / T(depth_)
                              : T(0.0);
       T mass = load<T>(&rows_[0][first]);
       const auto before = to_array(mass);
@@ -76,24 +87,29 @@ class Cargo {
   }
 
  private:
-  /// The share of a step that is spent in the deposition layer, or in its image below the ground.
-  [[nodiscard]] T share_near_ground(const T& from, const T& to) const {
-    const T top(layer_.ground + depth_);
+  /// The share of a step that is spent in the deposition layer, or in its image below the ground. A
+  /// roof is ground too.
+  [[nodiscard]] T share_near_ground(const Stretch<T>& step) const {
+    const Layer& layer = walls_.layer();
+    const T from = step.from.z;
+    const T to = step.to.z;
+    const T ground = walls_.next_level(step.from, -1, T(depth_) + math::abs(to - from));
+    const T top = ground + T(depth_);
     const auto inside = [&](const T& height) { return math::select(height <= top, T(1.0), 0.0); };
-    const T by_ends = T(0.5) * (inside(from) + inside(fold(layer_, to).height));
+    const T by_ends = T(0.5) * (inside(from) + inside(fold(layer, to).height));
     if (jumps_) {
       return by_ends;
     }
-    const T bottom(layer_.ground - depth_);
+    const T bottom = ground - T(depth_);
     const T along = (math::clamp(to, bottom, top) - math::clamp(from, bottom, top)) / (to - from);
-    return math::select(to == from || (to > T(layer_.lid) && from <= top), by_ends, along);
+    return math::select(to == from || (to > T(layer.lid) && from <= top), by_ends, along);
   }
 
   /// The mass, and then what has decayed, been washed out and been deposited.
   alignas(alignment) std::array<std::array<double, NoiseTable::size>, 4> rows_{};
   Real* masses_;
   Ledger& ledger_;
-  Layer layer_;
+  const Walls& walls_;
   double depth_;
   bool jumps_;
 };

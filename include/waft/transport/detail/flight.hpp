@@ -8,11 +8,14 @@
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/walls.hpp>
+#include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/detail/cargo.hpp>
 #include <waft/transport/detail/lanes.hpp>
 #include <waft/transport/detail/model_traits.hpp>
+#include <waft/transport/detail/settling.hpp>
 #include <waft/transport/detail/trail.hpp>
 
 namespace waft::detail {
@@ -36,19 +39,27 @@ class Flight {
       : lanes_(arrays),
         model_(model),
         layer_(layer_of(model)),
-        step_counts_(arrays.step_counts),
+        domain_(domain_of(model)),
+        walls_(domain_.solids, layer_),
+        arrays_(arrays),
         seed_(seed),
         step_limit_(step_limit) {}
 
+  Flight(const Flight&) = delete;
+  Flight& operator=(const Flight&) = delete;
+
   /// From now on the particles lose mass as the ledger says. `masses` has one for each.
-  void carry(Real* masses, Ledger& ledger) { cargo_.emplace(masses, ledger, layer_, Jumps<Model>); }
+  void carry(Real* masses, Ledger& ledger) {
+    cargo_.emplace(masses, ledger, walls_, Jumps<Model>);
+    settling_ = Settling(ledger.removal(), layer_, is_reversed(model_));
+  }
 
   /// Gives a state to each particle of `range` that has none. Particle i starts at `time_of(i)`.
   template <class TimeOf>
   void start(Range range, const TimeOf& time_of) {
     for (Index next = range.begin; next < range.end;) {
       for (; next < range.end && !lanes_.full(); ++next) {
-        if (step_counts_[next] == 0) {
+        if (arrays_.step_counts[next] == 0) {
           lanes_.board(next, time_of(next), 1);
         }
       }
@@ -60,7 +71,8 @@ class Flight {
     }
   }
 
-  /// Starts the particles of `range` if need be, and takes each from `time_of(i)` to `end`.
+  /// Starts the particles of `range` if need be, and takes each from `time_of(i)` to `end`. One
+  /// that escapes, or settles out, stays where it is from then on.
   template <class TimeOf, class Observer = Unobserved>
   void run(Range range, const TimeOf& time_of, double end, const Observer& observer = {}) {
     constexpr bool observed = !std::same_as<Observer, Unobserved>;
@@ -69,7 +81,7 @@ class Flight {
     start(range, time_of);
     for (Index next = range.begin; next < range.end || lanes_.occupied() > 0;) {
       for (; next < range.end && !lanes_.full(); ++next) {
-        if (const double time = time_of(next); time < end) {
+        if (const double time = time_of(next); time < end && is_airborne(next)) {
           board(next, time, end - time);
         }
       }
@@ -78,9 +90,7 @@ class Flight {
              " steps. Either no wind carries it away, or its steps are too short");
       }
       step_batches(longest_step, observed || cargo_);
-      if (cargo_) {
-        cargo_->lighten(trail_, lanes_.occupied());
-      }
+      finish_step();
       if constexpr (observed) {
         for (int first = 0; first < lanes_.occupied(); first += width<T>) {
           lanes_.finish(first, observer(trail_.template stretch<T>(first)));
@@ -95,6 +105,11 @@ class Flight {
   }
 
  private:
+  [[nodiscard]] bool is_airborne(Index particle) const {
+    return !(cargo_ && cargo_->is_spent(particle)) &&
+           (!HasDomain<Model> || domain_.encloses(arrays_.positions.col(particle)));
+  }
+
   void board(Index particle, double time, double time_left) {
     const int lane = lanes_.board(particle, time, time_left);
     if (cargo_) {
@@ -113,33 +128,68 @@ class Flight {
   }
 
   [[gnu::flatten, gnu::noinline]] void step_batches(double longest_step, bool leave_trail) {
-    const T longest(longest_step);
     for (int first = 0; first < lanes_.occupied(); first += width<T>) {
       auto particle = inside_layer(lanes_.particle(first));
       const T time_left = lanes_.time_left(first);
       const auto busy = time_left > T(0.0);
 
+      const T longest = math::min(settling_.longest_step(particle.position.z), longest_step);
       const T duration =
           model_.step(particle, math::min(time_left, longest), lanes_.normals(first));
       check(first, busy, particle, duration, time_left);
+      const Vec3<T> from = inside_layer(lanes_.particle(first)).position;
+      auto [end, signs] = walls_.template bounce<HasDomain<Model>>(from, particle.position);
       if (leave_trail) {
-        const Vec3<T> from = inside_layer(lanes_.particle(first)).position;
         const auto where_busy = [&](const T& value, const T& idle) {
           return math::select(busy, value, idle);
         };
-        const auto& [x, y, z] = particle.position;
+        const auto& [x, y, z] = end;
         trail_.record(first, from,
                       {where_busy(x, from.x), where_busy(y, from.y), where_busy(z, from.z)},
-                      where_busy(duration, T(0.0)));
+                      particle.time, where_busy(duration, T(0.0)));
       }
 
-      const auto [height, sign] = fold(layer_, particle.position.z);
-      particle.position.z = height;
+      const auto [height, sign] = fold(layer_, end.z);
+      particle.position = {end.x, end.y, height};
+      signs.z *= sign;
       particle.time += duration;
       if constexpr (HasReflect<Model, T>) {
-        model_.reflect(particle, sign);
+        model_.reflect(particle, signs);
       }
       lanes_.update(first, busy, particle, time_left - duration);
+    }
+  }
+
+  /// All that follows a step, apart from its reflection.
+  void finish_step() {
+    if (cargo_) {
+      cargo_->lighten(trail_, lanes_.occupied());
+    }
+    for (int first = 0; settling_.acts() && first < lanes_.occupied(); first += width<T>) {
+      settle(first);
+    }
+    for (int first = 0; sides_ && first < lanes_.occupied(); first += width<T>) {
+      const Vec3<T> at = lanes_.particle(first).position;
+      const auto beyond = [this](const T& value, int axis) {
+        return value < T(domain_.low[axis]) || value > T(domain_.high[axis]);
+      };
+      lanes_.finish(first, beyond(at.x, 0) || beyond(at.y, 1) || beyond(at.z, 2));
+    }
+  }
+
+  void settle(int first) {
+    auto particle = lanes_.particle(first);
+    const Stretch<T> step = trail_.template stretch<T>(first);
+    const auto [height, landed] = settling_.fallen(walls_, particle.position, step.duration);
+    trail_.move_end(first, fold(layer_, step.to.z).sign * (height - particle.position.z));
+    particle.position.z = height;
+    lanes_.update(first, step.duration > T(0.0), particle,
+                  math::select(landed > T(0.0), T(0.0), lanes_.time_left(first)));
+    const auto flags = to_array(landed);
+    for (int lane = 0; lane < width<T>; ++lane) {
+      if (flags[lane] > 0 && cargo_) {
+        cargo_->drop(first + lane, lanes_.position_in(first + lane).template cast<double>());
+      }
     }
   }
 
@@ -179,7 +229,11 @@ class Flight {
   std::optional<Cargo<Real>> cargo_;
   const Model& model_;
   Layer layer_;
-  std::span<const std::uint32_t> step_counts_;
+  Domain domain_;
+  bool sides_ = has_sides(domain_);
+  Walls walls_;
+  Settling settling_;
+  ParticleArrays<Real> arrays_;
   std::uint64_t seed_;
   std::uint32_t step_limit_;
 };

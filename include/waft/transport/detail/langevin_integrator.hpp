@@ -3,16 +3,22 @@
 #include <algorithm>
 #include <utility>
 
+#include <waft/core/detail/walls.hpp>
+#include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
+#include <waft/transport/detail/local_drift.hpp>
 #include <waft/transport/detail/step_options.hpp>
 
 namespace waft::detail {
 
 /// What the integrators of a drift model share. The first three numbers of the state are the
 /// drift's.
-template <class Drift, int StateSize>
+///
+/// In a well-mixed model, relaxation and noise look the same backwards in time. So a backward run
+/// only reverses the velocity and the acceleration.
+template <class Integrator, class Drift, int StateSize>
 class LangevinIntegrator {
  public:
   static constexpr int state_size = StateSize;
@@ -20,27 +26,59 @@ class LangevinIntegrator {
   /// Draws the state from the air's own distribution.
   template <Number T>
   void start(Particle<T, StateSize>& particle, const Normals<T>& normals) const {
-    const Vec3<T> spread = drift_.terms(particle.position, Vec3<T>(), particle.time).spread;
-    set_state(particle, spread * first_three(normals));
+    const auto local = drift_at(particle.position, particle.time);
+    if constexpr (requires { local.drawn(normals); }) {
+      set_state(particle, local.drawn(normals));
+    } else {
+      set_state(particle, local.terms(Vec3<T>()).spread * first_three(normals));
+    }
   }
 
   template <Number T>
-  void reflect(Particle<T, StateSize>& particle, const T& sign) const {
-    particle.state[2] *= sign;
+  void reflect(Particle<T, StateSize>& particle, const Vec3<T>& signs) const {
+    using Local = decltype(drift_at(particle.position, particle.time));
+    const Vec3<T> state = first_three(particle.state);
+    set_state(particle, signs * state);
+    if constexpr (Mirrors<Local, T>) {
+      if (const auto walled = math::min(signs.x, signs.y) < T(0.0); math::any(walled)) {
+        set_state(particle, drift_at(particle.position, particle.time).mirrored(state, signs));
+      }
+    } else if constexpr (Rebounds<Local, T>) {
+      if (math::any(signs.z < T(0.0))) {
+        rebound(particle, state.z, signs.z < T(0.0));
+      }
+    }
   }
 
   template <Number T>
   [[nodiscard]] Vec3<T> velocity(const Particle<T, StateSize>& particle) const {
-    return terms_at(particle).velocity;
+    return direction<T>() *
+           drift_at(particle.position, particle.time).terms(first_three(particle.state)).velocity;
   }
 
+  /// The model that goes backwards from `time`. Its own time counts up from zero.
+  [[nodiscard]] Integrator reversed(double time) const {
+    Integrator other = static_cast<const Integrator&>(*this);
+    other.clock_ = clock_.reversed(time);
+    return other;
+  }
+
+  [[nodiscard]] bool is_reversed() const { return clock_.direction < 0; }
   [[nodiscard]] const Layer& layer() const { return layer_; }
+  [[nodiscard]] Domain domain() const
+    requires HasDomain<Drift>
+  {
+    return clock_.applied_to(drift_.domain());
+  }
   [[nodiscard]] const Drift& drift() const { return drift_; }
 
- protected:
+ private:
+  friend Integrator;
+
   LangevinIntegrator(Drift drift, double step_fraction, double max_step)
       : drift_(std::move(drift)),
         layer_(layer_of(drift_)),
+        walls_(domain_of(drift_).solids, layer_),
         steps_per_scale_(1 / step_fraction),
         least_step_rate_(std::max(1 / max_step, 1e-30)) {
     check_step_options(step_fraction, max_step);
@@ -58,8 +96,27 @@ class LangevinIntegrator {
   }
 
   template <Number T>
-  [[nodiscard]] LangevinTerms<T> terms_at(const Particle<T, StateSize>& particle) const {
-    return drift_.terms(particle.position, first_three(particle.state), particle.time);
+  [[nodiscard]] auto drift_at(const Vec3<T>& position, const T& time) const {
+    return local_drift(drift_, position, clock_(time));
+  }
+
+  template <Number T>
+  [[nodiscard]] T direction() const {
+    return T(clock_.direction);
+  }
+
+  /// The rest of the step, after the surface, is flown at the new speed.
+  template <Number T, class Mask>
+  [[gnu::noinline]] void rebound(Particle<T, StateSize>& particle, const T& before,
+                                 const Mask& turned) const {
+    const T after = drift_at(particle.position, particle.time).rebound(before);
+    T& z = particle.position.z;
+    const T surface =
+        math::select(z - T(layer_.ground) < T(layer_.lid) - z, T(layer_.ground), layer_.lid);
+    const T height =
+        math::clamp(surface - (z - surface) * after / before, layer_.ground, layer_.lid);
+    z = math::select(turned && before != T(0.0), height, z);
+    particle.state[2] = math::select(turned, after, before);
   }
 
   template <Number T, std::size_t Size>
@@ -74,9 +131,10 @@ class LangevinIntegrator {
     particle.state[2] = state.z;
   }
 
- private:
   Drift drift_;
   Layer layer_;
+  Walls walls_;
+  Clock clock_;
   double steps_per_scale_;
   double least_step_rate_;
 };

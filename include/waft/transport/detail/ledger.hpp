@@ -10,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include <waft/core/detail/boxes_on_line.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/detail/sums.hpp>
 #include <waft/core/grid.hpp>
@@ -33,38 +34,6 @@ struct Losses {
     escaped += more.escaped;
   }
 };
-
-/// Calls `visit(node, share)` for each box of a map that a line crosses, with the share of the
-/// line that is in it.
-template <class Visit>
-void for_each_box_on(const Grid<2>& map, const Eigen::Array2d& from, const Eigen::Array2d& to,
-                     const Visit& visit) {
-  const Eigen::Array2d shape = map.shape().cast<double>();
-  const Eigen::Array2d start = (from - map.origin().array()) / map.spacing().array() + 0.5;
-  const Eigen::Array2d line = (to - from) / map.spacing().array();
-  double done = 0;
-  double leaves = 1;
-  for (int axis = 0; axis < 2; ++axis) {
-    if (line[axis] != 0) {
-      const double low = -start[axis] / line[axis];
-      const double high = (shape[axis] - start[axis]) / line[axis];
-      done = std::max(done, std::min(low, high));
-      leaves = std::min(leaves, std::max(low, high));
-    } else if (start[axis] < 0 || start[axis] >= shape[axis]) {
-      return;
-    }
-  }
-  Eigen::Array2d box = (start + done * line).floor().max(0.0).min(shape - 1);
-  while (done < leaves && (box >= 0 && box < shape).all()) {
-    const Eigen::Array2d face = box + (line > 0).cast<double>();
-    const Eigen::Array2d exits = (line != 0).select((face - start) / line, 2.0);
-    const int axis = exits[0] <= exits[1] ? 0 : 1;
-    const double next = std::clamp(exits[axis], done, leaves);
-    visit(static_cast<Eigen::Index>(box[0] + shape[0] * box[1]), next - done);
-    box[axis] += line[axis] > 0 ? 1 : -1;
-    done = next;
-  }
-}
 
 /// One thread's record of one run. It counts in integers, so it makes no difference which thread
 /// had which particle.
@@ -136,8 +105,8 @@ class alignas(alignment) Ledger {
     for (int lane = 0; lane < width<T>; ++lane) {
       if (counts[lane] > 0) {
         for_each_box_on(*map_, {ends[0][lane], ends[1][lane]}, {ends[2][lane], ends[3][lane]},
-                        [&](Eigen::Index box, double share) {
-                          boxes[box] += std::llrint(share * counts[lane]);
+                        [&](Eigen::Index box, double enters, double leaves) {
+                          boxes[box] += std::llrint((leaves - enters) * counts[lane]);
                         });
       }
     }

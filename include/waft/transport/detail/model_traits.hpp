@@ -19,9 +19,8 @@ concept HasStart = requires(const Model& model, ParticleOf<Model, T>& particle,
                             const Normals<T>& normals) { model.start(particle, normals); };
 
 template <class Model, class T>
-concept HasReflect = requires(const Model& model, ParticleOf<Model, T>& particle, const T& sign) {
-  model.reflect(particle, sign);
-};
+concept HasReflect = requires(const Model& model, ParticleOf<Model, T>& particle,
+                              const Vec3<T>& signs) { model.reflect(particle, signs); };
 
 template <class Model>
 concept HasVelocity = requires(const Model& model, const ParticleOf<Model, double>& particle) {
@@ -33,6 +32,20 @@ template <class Model>
 concept Jumps = requires(const Model& model, const Vec3<double>& position) {
   { model.wind(position, 0.0) } -> std::same_as<Vec3<double>>;
 };
+
+template <class Model>
+concept Reversible = requires(const Model& model) {
+  { model.reversed(0.0) } -> std::same_as<Model>;
+};
+
+template <class Model>
+bool is_reversed(const Model& model) {
+  if constexpr (requires { model.is_reversed(); }) {
+    return model.is_reversed();
+  } else {
+    return false;
+  }
+}
 
 /// Everything that the model does for `double`, it also does for `T`.
 template <class Model, class T>

@@ -18,8 +18,10 @@ namespace waft::detail {
 
 /// Throws unless a particle can start from `position`. `name` says whose it is.
 template <class Real, class Position, class... Name>
-void check_start(const Position& position, const Layer& layer, const Name&... name) {
+void check_start(const Position& position, const Layer& layer, const Domain& domain,
+                 const Name&... name) {
   check_position(position, layer, name...);
+  check_in_air(position.template cast<Real>().eval(), domain, name...);
   // Floats are 8 mm apart beyond this, and would swallow the short steps near the ground.
   constexpr int float_reach = 65536;
   if (std::same_as<Real, float> && position.cwiseAbs().maxCoeff() > float_reach) {

@@ -13,7 +13,8 @@ namespace waft::detail {
 template <Number T>
 struct Stretch {
   Vec3<T> from;
-  Vec3<T> to;  ///< before it is reflected
+  Vec3<T> to;  ///< after any solids have reflected it, and before the ground and lid do
+  T time;      ///< at `from`
   T duration;
   T first_mass = T(1.0);  ///< at `from`; 1 where nothing is removed
   T last_mass = T(1.0);
@@ -30,9 +31,14 @@ class Trail {
   }
 
   template <Number T>
-  void record(int first, const Vec3<T>& from, const Vec3<T>& to, const T& duration) {
-    const std::array values{from.x, from.y, from.z, to.x, to.y, to.z, duration};
+  void record(int first, const Vec3<T>& from, const Vec3<T>& to, const T& time, const T& duration) {
+    const std::array values{from.x, from.y, from.z, to.x, to.y, to.z, time, duration};
     unrolled<first_mass_row>([&](auto row) { store_lanes(&rows_[row][first], values[row]); });
+  }
+
+  template <Number T>
+  void move_end(int first, const T& rise) {
+    store_lanes(&rows_[5][first], load<T>(&rows_[5][first]) + rise);
   }
 
   void record_masses(int first, int count, const double* before, const double* after) {
@@ -50,11 +56,11 @@ class Trail {
         return load<T>(&rows_[row][first]);
       }
     };
-    return {{get(0), get(1), get(2)}, {get(3), get(4), get(5)}, get(6), get(7), get(8)};
+    return {{get(0), get(1), get(2)}, {get(3), get(4), get(5)}, get(6), get(7), get(8), get(9)};
   }
 
  private:
-  static constexpr int first_mass_row = 7;
+  static constexpr int first_mass_row = 8;
 
   alignas(alignment) std::array<std::array<Scalar, NoiseTable::size>, first_mass_row + 2> rows_{};
 };

@@ -10,6 +10,7 @@
 
 #include <waft/core/detail/check.hpp>
 #include <waft/core/detail/simd.hpp>
+#include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/turbulence/concepts.hpp>
@@ -64,6 +65,9 @@ class Air {
         layer_(common_layer(layer_of(wind_), layer_of(diffusivity_))) {}
 
   [[nodiscard]] const Layer& layer() const { return layer_; }
+  [[nodiscard]] Domain domain() const {
+    return clock_.applied_to(common_domain(domain_of(wind_), domain_of(diffusivity_)));
+  }
   [[nodiscard]] const Diffusivity& diffusivity_model() const { return diffusivity_; }
 
   /// Reflects a position into the layer.
@@ -72,12 +76,22 @@ class Air {
     return {position.x, position.y, fold(layer_, position.z).height};
   }
 
+  /// The air as it is met going backwards from `time`.
+  [[nodiscard]] Air reversed(double time) const {
+    Air other = *this;
+    other.clock_ = clock_.reversed(time);
+    return other;
+  }
+  [[nodiscard]] bool is_reversed() const { return clock_.direction < 0; }
+
   template <Number T>
   [[nodiscard]] Vec3<T> wind(const Vec3<T>& position, const T& time) const {
-    if constexpr (TurbulenceProfile<Wind, T>) {
-      return wind_.at(position, time).wind;
-    } else if constexpr (WindField<Wind, T>) {
-      return wind_.wind(position, time);
+    if constexpr (requires {
+                    { wind_.wind(position, time) } -> std::same_as<Vec3<T>>;
+                  }) {
+      return T(clock_.direction) * wind_.wind(position, clock_(time));
+    } else if constexpr (TurbulenceProfile<Wind, T>) {
+      return T(clock_.direction) * wind_.at(position, clock_(time)).wind;
     } else {
       return point_by_point(position, time, time,
                             [this](const Vec3<double>& point, double when, double /*age*/) {
@@ -89,9 +103,9 @@ class Air {
   template <Number T>
   [[nodiscard]] Vec3<T> diffusivity(const Vec3<T>& position, const T& time, const T& age) const {
     if constexpr (DiffusivityOf<Diffusivity, T, Vec3<T>, T, T>) {
-      return diffusivity_.diffusivity(position, time, age);
+      return diffusivity_.diffusivity(position, clock_(time), age);
     } else if constexpr (DiffusivityOf<Diffusivity, T, Vec3<T>, T> && !DependsOnAge<Diffusivity>) {
-      return diffusivity_.diffusivity(position, time);
+      return diffusivity_.diffusivity(position, clock_(time));
     } else if constexpr (DiffusivityOf<Diffusivity, T, T> && DependsOnHeightAlone<Diffusivity>) {
       return diffusivity_.diffusivity(position.z);
     } else {
@@ -112,6 +126,7 @@ class Air {
   Wind wind_;
   Diffusivity diffusivity_;
   Layer layer_;
+  Clock clock_;
 };
 
 /// It takes the numbers one by one, so that a caller need not keep them in memory.

@@ -71,4 +71,11 @@ SigmaVariation<T> sigma_variation_of(const Profile& profile, const Layer& layer,
   }
 }
 
+/// Relaxation is solved exactly and a change in σ is not, so the change gets twice the steps.
+template <Number T>
+T change_rate_of(const SigmaVariation<T>& variation) {
+  const auto& [x, y, z] = variation.gradient;
+  return T(2.0) * math::max(math::abs(x) + math::abs(y) + math::abs(z), variation.curvature_rate);
+}
+
 }  // namespace waft::detail

@@ -62,6 +62,23 @@ class Levels {
   [[nodiscard]] double last() const { return coordinates_.back(); }
   double operator[](int level) const { return coordinates_[level]; }
 
+  /// The level below a coordinate, or on it. It is never the last.
+  [[nodiscard]] int interval_of(double coordinate) const {
+    const double x = coordinate > first() ? std::min(coordinate, last()) : first();
+    auto level = static_cast<int>(guesses_[static_cast<int>(
+        std::min((x - first()) * per_bucket_, std::ssize(guesses_) - 1.0))]);
+    while (level + 2 < size() && x >= coordinates_[level + 1]) {
+      ++level;
+    }
+    return level;
+  }
+
+  /// Of the gap above a level.
+  template <Number T>
+  [[nodiscard]] T inverse_gap(const T& level) const {
+    return look_up(inverse_gaps_.data(), level);
+  }
+
   /// A coordinate beyond an end is taken to be at that end.
   template <Number T>
   [[nodiscard]] Between<T> locate(const T& coordinate) const {
@@ -76,8 +93,7 @@ class Levels {
       }
       below += math::select(low, T(1.0), 0.0);
     }
-    const T fraction =
-        (x - look_up(coordinates_.data(), below)) * look_up(inverse_gaps_.data(), below);
+    const T fraction = (x - look_up(coordinates_.data(), below)) * inverse_gap(below);
     return {below, math::clamp(fraction, 0.0, 1.0)};
   }
 

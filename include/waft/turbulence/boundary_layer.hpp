@@ -1,0 +1,142 @@
+#pragma once
+
+// The air over flat, uniform ground, from a few measurements at the surface.
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <optional>
+
+#include <waft/core/detail/check.hpp>
+#include <waft/turbulence/air_column.hpp>
+#include <waft/turbulence/detail/similarity.hpp>
+
+namespace waft {
+
+struct Weather {
+  double friction_velocity = 0;                                     ///< u*, m/s
+  double roughness_length = 0;                                      ///< z0, m
+  double obukhov_length = std::numeric_limits<double>::infinity();  ///< L, m; negative by day
+
+  /// h, in metres. Without it, the depth that shear alone would mix is taken: 2300 u*^1.5.
+  std::optional<double> mixing_height = {};
+
+  double wind_from = 270;  ///< degrees clockwise from north; 270 blows along x
+
+  /// Either of these scales σv, so that it has the measured value at `measurement_height`.
+  std::optional<double> sigma_v = {};      ///< m/s
+  std::optional<double> sigma_theta = {};  ///< of the wind's direction, degrees
+  double measurement_height = 10;          ///< m
+
+  double lid = std::numeric_limits<double>::infinity();  ///< the height of a reflecting surface, m
+};
+
+namespace detail {
+
+/// With ζ = z/L, η = z/h and w*³ = -u*³ h / (κ L) in unstable air:
+///
+///     uw  = -u*² (1 - η)^1.5
+///     σu² = -2.5² uw + 0.35 w*²,    σv² = -2² uw + 0.35 w*²
+///     σw³ = 1.25³ ((-uw)^1.5 + 3 κ w*³ η (1 - 0.8 η)³)
+///     1/ℓ = 2 φ(ζ) / z + (9 - 7 s) / h
+///
+/// Here s is convection's share of σw³, φ is 1 + 5ζ or (1 - 6ζ)^(-1/4), and ε is such that the
+/// vertical diffusivity is σw ℓ. The skewness is 0.6 s. As η goes to 0 this is the surface layer of
+/// Flesch and colleagues (2004).
+class SimilarityProfile {
+ public:
+  /// A layer that is not `bounded` has η = 0 at every height.
+  SimilarityProfile(const Weather& weather, bool bounded)
+      : weather_(weather),
+        inverse_length_(inverse_obukhov_length(weather.obukhov_length)),
+        depth_(weather.mixing_height.value_or(2300 * std::pow(weather.friction_velocity, 1.5))),
+        inverse_depth_(bounded ? 1 / depth_ : 0) {
+    require_positive("friction_velocity", weather.friction_velocity);
+    require_positive("roughness_length", weather.roughness_length);
+    require_positive("mixing_height", depth_);
+    require_finite("wind_from", weather.wind_from);
+    if (weather.sigma_v || weather.sigma_theta) {
+      lateral_scale_ = measured_sigma_v() / (*this)(weather.measurement_height).sigma.y;
+    }
+  }
+
+  ColumnLevel operator()(double height) const {
+    const double u_star = weather_.friction_velocity;
+    const double z0 = weather_.roughness_length;
+    const double z = std::max(height, z0);
+    const double eta = (z - z0) * inverse_depth_;
+    const double below_top = std::min(eta, 1.0);
+    // Convection fades out from 0.9 h to 1.1 h, into air with σ = 0.1 u* and a memory of 100 s.
+    const double fading = std::clamp(5 * (eta - 0.9), 0.0, 1.0);
+    const double inside = 1 - fading * fading * (3 - 2 * fading);
+    const double residual = 0.01 * below_top * below_top;
+
+    // These are in units of u*.
+    const double heating = std::max(-inverse_length_, 0.0) * inside * inside * inside;
+    const double stress = std::pow(1 - below_top, 1.5);
+    const double gusts = 0.35 * std::pow(heating * depth_ / von_karman, 2.0 / 3) + residual;
+    const double buoyant = 3 * heating * z * std::pow(1 - 0.8 * below_top, 3);
+    const double cube = std::pow(stress, 1.5) + buoyant + std::pow(residual, 1.5);
+    const double share = buoyant / cube;
+
+    const double sigma_w = 1.25 * u_star * std::cbrt(cube);
+    const double flux = -u_star * u_star * stress;
+    const double zeta = z * inverse_length_;
+    const double phi = zeta >= 0 ? 1 + 5 * zeta : std::pow(1 - 6 * zeta, -0.25);
+    const double rate =
+        sigma_w * (2 * phi / z + (9 - 7 * share) * inverse_depth_) * inside + (1 - inside) / 100;
+    const double diffusivity = sigma_w * sigma_w / rate;
+    return {.speed = u_star * wind_profile(z0 + (z - z0) / std::max(eta, 1.0) * (1 - below_top / 2),
+                                           z0, inverse_length_),
+            .wind_from = weather_.wind_from,
+            .sigma = {u_star * std::sqrt(6.25 * stress + gusts),
+                      u_star * std::sqrt(4 * stress + gusts) * lateral_scale_, sigma_w},
+            .covariance = flux,
+            .dissipation = 2 * (std::pow(sigma_w, 4) + flux * flux) /
+                           (AirColumn::kolmogorov_constant() * diffusivity),
+            .skewness = 0.6 * share};
+  }
+
+ private:
+  [[nodiscard]] double measured_sigma_v() const {
+    const double height = weather_.measurement_height;
+    if (weather_.sigma_v && weather_.sigma_theta) {
+      fail("both sigma_v and sigma_theta are given; give one of them");
+    }
+    if (!is_finite(height) || height <= weather_.roughness_length) {
+      fail("measurement_height is ", height, " m; it must be above the roughness_length of ",
+           weather_.roughness_length, " m");
+    }
+    const double given = weather_.sigma_v.value_or(weather_.sigma_theta.value_or(0));
+    require_positive(weather_.sigma_v ? "sigma_v" : "sigma_theta", given);
+    return weather_.sigma_v ? given : given * std::numbers::pi / 180 * (*this)(height).speed;
+  }
+
+  Weather weather_;
+  double inverse_length_;
+  double depth_;
+  double inverse_depth_;
+  double lateral_scale_ = 1;
+};
+
+}  // namespace detail
+
+/// Monin-Obukhov similarity at every height. It holds in about the lowest tenth of the boundary
+/// layer, well above the roughness length, for z/L from about -2 to 1. The mixing height only sets
+/// the horizontal gusts of convection.
+class SurfaceLayer : public AirColumn {
+ public:
+  explicit SurfaceLayer(const Weather& weather)
+      : AirColumn(detail::SimilarityProfile(weather, false), weather.lid) {}
+};
+
+/// The whole boundary layer and the quiet air above it, continuous from stable through neutral to
+/// convective. Near the ground it is the `SurfaceLayer`. The wind does not turn with height.
+class BoundaryLayer : public AirColumn {
+ public:
+  explicit BoundaryLayer(const Weather& weather)
+      : AirColumn(detail::SimilarityProfile(weather, true), weather.lid) {}
+};
+
+}  // namespace waft
