@@ -36,7 +36,7 @@ class SkewedColumnDrift {
     const T shared = air.tilt * air.tilt;
     const T variance_u = air.along * air.along + shared;
     air_.along = math::sqrt(variance_u);
-    rate_ = {forcing / variance_u, forcing / (air.across * air.across),
+    rate_ = {forcing / variance_u, forcing * air.lateral_share / (air.across * air.across),
              forcing / (air.vertical * air.vertical + shared)};
   }
 
@@ -147,6 +147,7 @@ class SkewedDrift {
             .across = here.sigma.y,
             .vertical = here.sigma.z,
             .dissipation = here.dissipation,
+            .lateral_share = T(1.0),
             .skewness = skewness,
             .tilt_gradient = T(0.0),
             .vertical_gradient = variation.gradient.z,

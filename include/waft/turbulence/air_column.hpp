@@ -82,6 +82,7 @@ class AirColumn {
             .across = values[Table::across],
             .vertical = values[Table::vertical],
             .dissipation = values[Table::vertical] * values[Table::vertical] / values[Table::time],
+            .lateral_share = found.lateral_share,
             .skewness = values[Table::skewness],
             .tilt_gradient = found.gradients.x,
             .vertical_gradient = found.gradients.y,
@@ -128,6 +129,7 @@ class AirColumn {
     std::array<T, 8> values;
     Vec3<T> gradients;  ///< of the tilt, σw and the skewness
     T change_rate;
+    T lateral_share;
   };
 
   template <Number T, class TableOf>
@@ -135,9 +137,11 @@ class AirColumn {
     const auto [levels, fraction, per_metre] = Table::locate(height);
     detail::RowPointers<T> rows;
     std::array<float, detail::width<T>> rates;
+    std::array<float, detail::width<T>> shares;
     for (int lane = 0; lane < detail::width<T>; ++lane) {
       rows[lane] = table_of(lane)->row(levels[lane]);
       rates[lane] = table_of(lane)->change_rate(levels[lane]);
+      shares[lane] = table_of(lane)->lateral_share(levels[lane]);
     }
     const detail::RowBatch<T> low(rows);
     const detail::RowBatch<T> high(rows, 8);
@@ -147,6 +151,7 @@ class AirColumn {
     found.gradients =
         per_metre * Vec3<T>{rise(Table::tilt), rise(Table::vertical), rise(Table::skewness)};
     found.change_rate = detail::load_floats<T>(rates.data());
+    found.lateral_share = detail::load_floats<T>(shares.data());
     return found;
   }
 
@@ -167,6 +172,7 @@ class AirColumn {
     // Two opposite winds must not cancel exactly.
     found.values[Table::wind_x] += T(1e-15);
     found.gradients = found.gradients + when.fraction * (next.gradients - found.gradients);
+    found.lateral_share += when.fraction * (next.lateral_share - found.lateral_share);
     found.change_rate = math::max(math::max(found.change_rate, next.change_rate),
                                   T(2.0) * record_->times.inverse_gap(when.below));
     return found;

@@ -39,11 +39,11 @@ namespace detail {
 ///     uw  = -u*² (1 - η)^1.5
 ///     σu² = -2.5² uw + 0.35 w*²,    σv² = -2² uw + 0.35 w*²
 ///     σw³ = 1.25³ ((-uw)^1.5 + 3 κ w*³ η (1 - 0.8 η)³)
-///     1/ℓ = 2 φ(ζ) / z + (9 - 7 s) / h
+///     1/ℓ = 2 φh φw / z + (9 - 7 s) / h
 ///
-/// Here s is convection's share of σw³, φ is 1 + 5ζ or (1 - 6ζ)^(-1/4), and ε is such that the
-/// vertical diffusivity is σw ℓ. The skewness is 0.6 s. As η goes to 0 this is the surface layer of
-/// Flesch and colleagues (2004).
+/// Here s is convection's share of σw³, φh is as in `heat_mixing`, φw is (1 - 3ζ)^(1/3) in unstable
+/// air, and ε is such that the vertical diffusivity is σw ℓ. As η goes to 0 that is κ u* z / (0.64
+/// φh). The skewness is 0.6 s.
 class SimilarityProfile {
  public:
   /// A layer that is not `bounded` has η = 0 at every height.
@@ -82,23 +82,34 @@ class SimilarityProfile {
 
     const double sigma_w = 1.25 * u_star * std::cbrt(cube);
     const double flux = -u_star * u_star * stress;
-    const double zeta = z * inverse_length_;
-    const double phi = zeta >= 0 ? 1 + 5 * zeta : std::pow(1 - 6 * zeta, -0.25);
+    const double phi =
+        std::cbrt(1 - 3 * z * std::min(inverse_length_, 0.0)) / heat_mixing(z, inverse_length_);
     const double rate =
         sigma_w * (2 * phi / z + (9 - 7 * share) * inverse_depth_) * inside + (1 - inside) / 100;
-    const double diffusivity = sigma_w * sigma_w / rate;
+    const double dissipation = 2 * (std::pow(sigma_w, 4) + flux * flux) * rate /
+                               (AirColumn::kolmogorov_constant() * sigma_w * sigma_w);
+    const double sigma_v = u_star * std::sqrt(4 * stress + gusts) * lateral_scale_;
     return {.speed = u_star * wind_profile(z0 + (z - z0) / std::max(eta, 1.0) * (1 - below_top / 2),
                                            z0, inverse_length_),
             .wind_from = weather_.wind_from,
-            .sigma = {u_star * std::sqrt(6.25 * stress + gusts),
-                      u_star * std::sqrt(4 * stress + gusts) * lateral_scale_, sigma_w},
+            .sigma = {u_star * std::sqrt(6.25 * stress + gusts), sigma_v, sigma_w},
             .covariance = flux,
-            .dissipation = 2 * (std::pow(sigma_w, 4) + flux * flux) /
-                           (AirColumn::kolmogorov_constant() * diffusivity),
-            .skewness = 0.6 * share};
+            .dissipation = dissipation,
+            .skewness = 0.6 * share,
+            .meander = std::pow(meander(sigma_v, sigma_w, dissipation), inside)};
   }
 
  private:
+  /// The part of σv² that exceeds σw² is in eddies as large as the layer, which do not shrink near
+  /// the ground. Their time scale is 0.15 h / σv (Hanna 1982). The memory of v is the geometric
+  /// mean of that and the small eddies' own, weighted by their shares of the variance.
+  [[nodiscard]] double meander(double sigma_v, double sigma_w, double dissipation) const {
+    const double small = 2 * sigma_v * sigma_v / (AirColumn::kolmogorov_constant() * dissipation);
+    const double large = inverse_depth_ > 0 ? 0.15 * depth_ / sigma_v : 0;
+    return std::pow(std::max(large / small, 1.0),
+                    std::max(1 - std::pow(sigma_w / sigma_v, 2), 0.0));
+  }
+
   [[nodiscard]] double measured_sigma_v() const {
     const double height = weather_.measurement_height;
     if (weather_.sigma_v && weather_.sigma_theta) {
@@ -132,7 +143,8 @@ class SurfaceLayer : public AirColumn {
 };
 
 /// The whole boundary layer and the quiet air above it, continuous from stable through neutral to
-/// convective. Near the ground it is the `SurfaceLayer`. The wind does not turn with height.
+/// convective. Near the ground it is the `SurfaceLayer`, with large eddies that make a plume
+/// meander. The wind does not turn with height.
 class BoundaryLayer : public AirColumn {
  public:
   explicit BoundaryLayer(const Weather& weather)

@@ -11,6 +11,7 @@
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/turbulence/concepts.hpp>
+#include <waft/turbulence/detail/column_air.hpp>
 #include <waft/turbulence/detail/sigma_variation.hpp>
 #include <waft/turbulence/detail/stress.hpp>
 #include <waft/turbulence/schmidt_closures.hpp>
@@ -47,6 +48,25 @@ class ProfileDiffusivity {
 
  protected:
   /// σ² and τ.
+  template <Number T>
+    requires detail::HasColumnAir<Profile>
+  [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
+    const auto air = profile_.column_air(position.z, time);
+    const auto turned = [&air](const Vec3<T>& a) {
+      const T swapped = air.sin * air.sin * (a.y - a.x);
+      return Vec3<T>{a.x + swapped, a.y - swapped, a.z};
+    };
+    const Vec3<T> variance{air.along * air.along + air.tilt * air.tilt, air.across * air.across,
+                           air.vertical * air.vertical};
+    const T shared = air.tilt * air.tilt * variance.z;
+    const Vec3<T> k =
+        T(two_over_constant_) / air.dissipation *
+        turned({variance.x * variance.x + shared, variance.y * variance.y / air.lateral_share,
+                variance.z * variance.z + shared});
+    const Vec3<T> along_axes = turned(variance);
+    return {along_axes, {k.x / along_axes.x, k.y / along_axes.y, k.z / along_axes.z}};
+  }
+
   template <Number T>
   [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
     const Turbulence<T> air = profile_.at(position, time);

@@ -26,7 +26,8 @@ class ColumnDrift {
     return {
         .velocity = air_.velocity(air_.along * r.x + air_.tilt * r.z, air_.across * r.y,
                                   air_.vertical * r.z),
-        .relaxation_rate = forcing_ * per_sigma * per_sigma,
+        .relaxation_rate =
+            Vec3<T>{forcing_, forcing_ * air_.lateral_share, forcing_} * per_sigma * per_sigma,
         .acceleration = {g * (T(1.0) - r.z * r.z), T(0.0), air_.vertical_gradient + g * r.x * r.z},
         .change_rate = air_.change_rate};
   }
@@ -35,12 +36,13 @@ class ColumnDrift {
     const T alpha = T(0.5) * forcing_ * span;
     const T noise = T(2.0) * math::sqrt(alpha);
     const T push_x = noise * air_.along * normals[0] - (alpha + alpha) * r.x;
-    const T push_y = noise * air_.across * normals[1] - (alpha + alpha) * r.y;
+    const T lateral = alpha * air_.lateral_share;
+    const T push_y = T(2.0) * (math::sqrt(lateral) * air_.across * normals[1] - lateral * r.y);
     const T push_z =
         noise * (air_.tilt * normals[0] + air_.vertical * normals[2]) - (alpha + alpha) * r.z;
     const T xx = air_.along * air_.along + alpha;
     const T xz = air_.along * air_.tilt;
-    const T yy = air_.across * air_.across + alpha;
+    const T yy = air_.across * air_.across + lateral;
     const T zz = air_.tilt * air_.tilt + air_.vertical * air_.vertical + alpha;
     const T per_determinant = T(1.0) / (xx * zz - xz * xz);
     return r + Vec3<T>{(zz * push_x - xz * push_z) * per_determinant, push_y / yy,

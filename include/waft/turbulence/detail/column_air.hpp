@@ -18,6 +18,7 @@ struct ColumnAir {
   T across;
   T vertical;
   T dissipation;
+  T lateral_share;  ///< of the dissipation, that v feels
   T skewness;
   T tilt_gradient;  ///< with height, 1/s
   T vertical_gradient;

@@ -24,6 +24,7 @@ struct ColumnLevel {
   double covariance;  ///< of u and w
   double dissipation;
   double skewness = 0;
+  double meander = 1;  ///< the memory of v, over what the dissipation alone would give
 };
 
 /// A profile at 32 levels for each doubling of the height, from the ground to 16 km. A level is
@@ -37,7 +38,9 @@ class ColumnTable {
 
   explicit ColumnTable(const std::function<ColumnLevel(double)>& air_at) {
     for (int level = 0; level < levels; ++level) {
-      rows_[level] = row_of(air_at(height_of(level)), height_of(level));
+      const ColumnLevel air = air_at(height_of(level));
+      rows_[level] = row_of(air, height_of(level));
+      lateral_shares_[level] = static_cast<float>(1 / air.meander);
     }
     find_rates();
   }
@@ -80,6 +83,7 @@ class ColumnTable {
 
   [[nodiscard]] const float* row(int level) const { return rows_[level].data(); }
   [[nodiscard]] float change_rate(int level) const { return rates_[level]; }
+  [[nodiscard]] float lateral_share(int level) const { return lateral_shares_[level]; }
   [[nodiscard]] int repairs() const { return repairs_; }
 
  private:
@@ -136,6 +140,7 @@ class ColumnTable {
 
   std::array<Row, levels> rows_{};
   std::array<float, levels - 1> rates_{};
+  std::array<float, levels> lateral_shares_{};
   int repairs_ = 0;
 };
 
