@@ -5,4 +5,5 @@ waft_add_runner(validate ${validations})
 # Each example checks its own result.
 foreach(example IN LISTS examples)
   add_test(NAME ${example} COMMAND ${example})
+  add_dependencies(tested ${example})
 endforeach()

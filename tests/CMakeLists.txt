@@ -20,6 +20,7 @@ waft_add_programs(whole_library *_test.cpp waft_test_main)
 waft_add_programs(parts */*_test.cpp waft_test_main)
 foreach(test IN LISTS parts whole_library)
   add_test(NAME ${test} COMMAND ${test})
+  add_dependencies(tested ${test})
 endforeach()
 
 if(WAFT_INSTALL)

@@ -143,3 +143,31 @@ TEST_CASE("a cancelled run gives the mass back, and bad rates are refused") {
   CHECK_REFUSED("no ground", Dispersion(RandomWalk(UniformWind(), ConstantDiffusivity({})),
                                         BoxCounter(), {.removal = everything}));
 }
+
+TEST_CASE("settling empties a layer at the exact rate") {
+  // With c = exp(-a z) f(z) and a = w / 2K, f' = a f at the ground and -a f at the lid.
+  const double a = 0.05 / (2 * 0.5);
+  double wavenumber = 0.1;
+  for (int round = 0; round < 200; ++round) {
+    wavenumber = (wavenumber + std::atan(a / wavenumber) / 5) / 2;
+  }
+  const double exact = 0.5 * (a * a + wavenumber * wavenumber);
+
+  const auto check = [&](const auto& transport) {
+    Dispersion model(transport, BoxCounter(),
+                     {.removal = {.settling_velocity = 0.05},
+                      .deposit_grid = Grid<2>({.spacing = {1e5, 1e5}, .shape = {1, 1}})});
+    model.release(support::Column{slab, 100'000});
+    model.advance_to(60);
+    const auto before = static_cast<double>(model.particles().size());
+    model.advance_to(160);
+    const double left = static_cast<double>(model.particles().size()) / before;
+    CHECK(support::Estimate{-std::log(left) / 100, std::sqrt((1 - left) / (left * before)) / 100}
+              .matches(exact, 0.01));
+    CHECK(std::abs(model.budget().imbalance()) < 1e-14);
+    CHECK(1e10 * model.dry_deposit()(0, 0) ==
+          doctest::Approx(model.budget().deposited).epsilon(1e-12));
+  };
+  check(walk);
+  check(ThomsonDrift(gusts));
+}

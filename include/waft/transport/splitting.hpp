@@ -53,14 +53,26 @@ class Splitting : public detail::LangevinIntegrator<Splitting<Drift>, Drift, 4> 
                                  math::select(due, full_step, 0.0), normals);
     const T until_kick = math::select(due, T(1.0), particle.state[3]);
 
-    const LangevinTerms<T> middle = terms_after(
-        particle, state, local.terms(state), T(0.5) * math::min(until_kick * full_step, time_left));
+    const LangevinTerms<T> now = local.terms(state);
+    const auto longest_flight = [&](const Vec3<T>& velocity, const T& limit) {
+      if constexpr (requires { local.longest_flight(velocity, full_step); }) {
+        return math::min(limit,
+                         local.longest_flight(this->template direction<T>() * velocity, full_step));
+      } else {
+        return limit;
+      }
+    };
+    const T planned = longest_flight(now.velocity, time_left);
+
+    const LangevinTerms<T> middle =
+        terms_after(particle, state, now, T(0.5) * math::min(until_kick * full_step, planned));
     const T rate = this->step_rate(middle);
-    const T duration = math::min(until_kick / rate, time_left);
+    const T longest = longest_flight(middle.velocity, math::min(T(1.5) * planned, time_left));
+    const T duration = math::min(until_kick / rate, longest);
     const T flight = this->template direction<T>() * duration;
     particle.position = particle.position + flight * middle.velocity;
     Base::set_state(particle, state + flight * middle.acceleration);
-    particle.state[3] = math::select(duration < time_left, T(0.0), until_kick - duration * rate);
+    particle.state[3] = math::select(duration < longest, T(0.0), until_kick - duration * rate);
     return duration;
   }
 

@@ -60,7 +60,7 @@ class AirColumn {
   }
 
   /// With σw = 1.25 u* and a covariance of -u*², this gives the surface layer a vertical
-  /// diffusivity of σw z / 2 (Flesch and colleagues 2004).
+  /// diffusivity of σw z / 2 .
   static constexpr double kolmogorov_constant() {
     return 2 * 0.4 * (1 + 625.0 / 256) / (0.5 * 1.25);
   }

@@ -115,7 +115,7 @@ class GriddedFlow {
         options.remove_divergence ? std::make_unique<detail::Potential>(cells) : nullptr;
     for (const FlowFields<Real>& frame : fields) {
       frames->winds.emplace_back(frame, cells, solver.get());
-      frames->turbulence.emplace_back(frame, cells);
+      frames->turbulence.emplace_back(frame, frames->winds.back(), cells);
     }
     frames_ = std::move(frames);
   }

@@ -51,7 +51,7 @@ class Flight {
   /// From now on the particles lose mass as the ledger says. `masses` has one for each.
   void carry(Real* masses, Ledger& ledger) {
     cargo_.emplace(masses, ledger, walls_, Jumps<Model>);
-    settling_ = Settling(ledger.removal(), layer_, is_reversed(model_));
+    settling_ = Settling(ledger.removal().settling_velocity, is_reversed(model_));
   }
 
   /// Gives a state to each particle of `range` that has none. Particle i starts at `time_of(i)`.
@@ -133,9 +133,8 @@ class Flight {
       const T time_left = lanes_.time_left(first);
       const auto busy = time_left > T(0.0);
 
-      const T longest = math::min(settling_.longest_step(particle.position.z), longest_step);
       const T duration =
-          model_.step(particle, math::min(time_left, longest), lanes_.normals(first));
+          model_.step(particle, math::min(time_left, longest_step), lanes_.normals(first));
       check(first, busy, particle, duration, time_left);
       const Vec3<T> from = inside_layer(lanes_.particle(first)).position;
       auto [end, signs] = walls_.template bounce<HasDomain<Model>>(from, particle.position);

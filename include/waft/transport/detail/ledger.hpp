@@ -49,11 +49,14 @@ class alignas(alignment) Ledger {
 
   /// Decay alone is exact over any step. But a deposit is spread evenly along its step, and a plume
   /// that is `observed` is weighted linearly along it. Where the time in a deposition layer of some
-  /// `depth` is judged from a step's ends, a step must also take little of what is there.
+  /// `depth` is judged from a step's ends, a step must also take little of what is there. A fall is
+  /// a twentieth of that layer at most. A limit that grew with height would bring too many long
+  /// jumps to the ground.
   [[nodiscard]] double longest_step(bool observed, double depth) const {
     const bool placed = observed || removal_.washout_rate + removal_.deposition_velocity > 0;
     const double everywhere = placed ? 10 * (removal_.decay_rate + removal_.washout_rate) : 0;
-    return 1 / std::max({everywhere, 50 * removal_.deposition_velocity / depth, 1e-30});
+    return 1 / std::max({everywhere, 50 * removal_.deposition_velocity / depth,
+                         20 * removal_.settling_velocity / removal_.deposition_depth, 1e-30});
   }
 
   /// Lightens particles that go in a line for `duration`, and maps what they leave. `exposure` is

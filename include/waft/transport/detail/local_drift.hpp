@@ -7,6 +7,8 @@
 //   - `relaxed(state, span, normals)`, the state after relaxation and noise for `span` seconds;
 //   - `mirrored(state, signs)`, its image in the walls normal to the axes whose sign is -1;
 //   - `rebound(state)`, what the z component becomes at a surface, where it is not just reversed.
+//
+// Where the air is not smooth, it may also give `longest_flight(velocity, full_step)`, in seconds.
 
 #include <waft/core/detail/series.hpp>
 #include <waft/core/math.hpp>

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <waft/core/detail/walls.hpp>
-#include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
-#include <waft/transport/removal.hpp>
 
 namespace waft::detail {
 
@@ -14,22 +12,9 @@ class Settling {
  public:
   Settling() = default;
 
-  Settling(const Removal& removal, const Layer& layer, bool reversed)
-      : speed_(removal.settling_velocity), direction_(reversed ? 1 : -1) {
-    if (acts() && layer.has_ground()) {
-      per_metre_ = 0.05 / speed_;
-      base_ = layer.ground;
-      least_ = per_metre_ * removal.deposition_depth / 10;
-    }
-  }
+  Settling(double speed, bool reversed) : speed_(speed), direction_(reversed ? 1 : -1) {}
 
   [[nodiscard]] bool acts() const { return speed_ > 0; }
-
-  /// A fall is a twentieth of the height at most, so the wind changes little along it.
-  template <Number T>
-  [[nodiscard]] T longest_step(const T& height) const {
-    return T(least_) + T(per_metre_) * (height - T(base_));
-  }
 
   template <Number T>
   struct Fall {
@@ -50,9 +35,6 @@ class Settling {
  private:
   double speed_ = 0;
   int direction_ = -1;
-  double per_metre_ = 0;
-  double base_ = 0;
-  double least_ = 1e37;
 };
 
 }  // namespace waft::detail

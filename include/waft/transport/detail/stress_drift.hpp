@@ -20,7 +20,10 @@ template <Number T>
 class StressDrift {
  public:
   StressDrift(const StressAir<T>& air, double kolmogorov_constant)
-      : wind_(air.wind), l_(air.factor), forcing_(T(kolmogorov_constant / 2) * air.dissipation) {
+      : wind_(air.wind),
+        place_(air.place),
+        l_(air.factor),
+        forcing_(T(kolmogorov_constant / 2) * air.dissipation) {
     const Vec3<T> inverse{T(1.0) / l_.xx, T(1.0) / l_.yy, T(1.0) / l_.zz};
     unrolled<3>([&](auto axis) {
       const Factor<T>& d = air.gradient[axis];
@@ -54,6 +57,22 @@ class StressDrift {
             .acceleration =
                 push_ + Vec3<T>{-(xy * r.y + xz * r.z), xy * r.x - yz * r.z, xz * r.x + yz * r.y},
             .change_rate = change_rate_};
+  }
+
+  /// A gridded wind can jump at a cell's face, most of all round an edge of a solid, and a flight
+  /// across a jump is only of first order. So a flight ends just beyond the next face, unless the
+  /// air is so even that a `full_step` is longer than a cell.
+  [[nodiscard]] T longest_flight(const Vec3<T>& velocity, const T& full_step) const {
+    const Vec3<T> cells = velocity * place_.per_width;
+    const auto arrival_rate = [this](const T& speed, const T& within) {
+      return math::abs(speed) / (place_.beyond - math::select(speed < T(0.0), -within, within));
+    };
+    const T soonest = math::max(
+        math::max(arrival_rate(cells.x, place_.within.x), arrival_rate(cells.y, place_.within.y)),
+        arrival_rate(cells.z, place_.within.z));
+    const T fastest =
+        math::max(math::max(math::abs(cells.x), math::abs(cells.y)), math::abs(cells.z));
+    return T(1.0) / (math::select(fastest * full_step < T(1.0), soonest, 0.0) + T(1e-30));
   }
 
   /// By the trapezoidal rule, which keeps r a unit normal, and gives the exact diffusivity, for any
@@ -99,6 +118,7 @@ class StressDrift {
   }
 
   Vec3<T> wind_;
+  CellPlace<T> place_;
   Factor<T> l_;
   T forcing_;
   std::array<Vec3<T>, 3> twists_;

@@ -10,6 +10,7 @@
 #include <Eigen/Core>
 
 #include <waft/turbulence/detail/air_cells.hpp>
+#include <waft/turbulence/detail/face_wind.hpp>
 #include <waft/turbulence/detail/stress.hpp>
 
 namespace waft::detail {
@@ -22,7 +23,7 @@ class CellTurbulence {
   enum Quantity : std::uint8_t { xx, xy, xz, yy, yz, zz, time, scale };
 
   template <class Real>
-  CellTurbulence(const FlowFields<Real>& fields, const AirCells& cells)
+  CellTurbulence(const FlowFields<Real>& fields, const FaceWind& wind, const AirCells& cells)
       : values_(cells.grid.size(), Values::Zero()) {
     double largest = 0;
     double least_dissipation = 1;
@@ -36,10 +37,10 @@ class CellTurbulence {
       values_[index] = repaired(fields, index, std::max(1e-6 * largest, 1e-12), least_dissipation);
     });
     cells.for_each([&](int index, const Eigen::Array3i& cell) {
-      values_[index][scale] = static_cast<float>(1 / own_rate(fields, cells, index, cell));
+      values_[index][scale] = static_cast<float>(1 / own_rate(wind, cells, index, cell));
     });
     for (int axis = 0; axis < 3; ++axis) {
-      spread_scales(fields, cells, axis);
+      spread_scales(wind, cells, axis);
     }
     fill_solids(cells);
   }
@@ -80,18 +81,16 @@ class CellTurbulence {
   }
 
   /// How far a fast particle goes along each axis in one step, for each second of its time scale.
-  template <class Real>
-  [[nodiscard]] Eigen::Array3d approach(const FlowFields<Real>& fields, int index) const {
+  [[nodiscard]] Eigen::Array3d approach(const Eigen::Array3d& wind, int index) const {
     const Values& l = values_[index];
     const Eigen::Array3d sigma(l.head<3>().matrix().norm(), l.segment<2>(yy).matrix().norm(),
                                l[zz]);
-    return approach_speed * (sigma + wind_in(fields, index).abs() / 3);
+    return approach_speed * (sigma + wind.abs() / 3);
   }
 
   /// The stress and the wind change little in one step, and next to a solid a step is under half a
   /// cell.
-  template <class Real>
-  [[nodiscard]] double own_rate(const FlowFields<Real>& fields, const AirCells& cells, int index,
+  [[nodiscard]] double own_rate(const FaceWind& wind, const AirCells& cells, int index,
                                 const Eigen::Array3i& cell) const {
     Eigen::Array3d stress = Eigen::Array3d::Zero();
     Eigen::Array3d strain = Eigen::Array3d::Zero();
@@ -106,27 +105,29 @@ class CellTurbulence {
         stress[axis] = std::max(stress[axis],
                                 (values_[other] - values_[index]).head<6>().abs().maxCoeff() / gap);
         strain[axis] = std::max(
-            strain[axis], (wind_in(fields, other) - wind_in(fields, index)).abs().maxCoeff() / gap);
+            strain[axis],
+            (wind.mean_in(cells.grid.cell_at(other)) - wind.mean_in(cell)).abs().maxCoeff() / gap);
       } else {
         walled = walled || !cells.is_edge(cell, axis, direction);
       }
     }
-    const double crossing = (approach(fields, index) / widths).maxCoeff();
+    strain = strain.max(wind.change_in(cell).abs() / widths);
+    const double crossing = (approach(wind.mean_in(cell), index) / widths).maxCoeff();
     // However even the air is, a step is no more than a few cells.
     return std::max(2 * stress.sum() + strain.sum() + 1 / values_[index][time],
                     (walled ? 2 : 0.25) * crossing);
   }
 
   /// Steps shorten before they reach a cell that needs short ones.
-  template <class Real>
-  void spread_scales(const FlowFields<Real>& fields, const AirCells& cells, int axis) {
+  void spread_scales(const FaceWind& wind, const AirCells& cells, int axis) {
     for (const int direction : {-1, 1}) {
       for (int n = 0; n < cells.grid.size(); ++n) {
         const int index = direction < 0 ? n : cells.grid.size() - 1 - n;
         const Eigen::Array3i cell = cells.grid.cell_at(index);
         if (const int other = cells.neighbour(cell, axis, direction);
             other >= 0 && cells.is_air(index)) {
-          const double crossing = cells.gap(cell, axis, direction) / approach(fields, index)[axis];
+          const double crossing =
+              cells.gap(cell, axis, direction) / approach(wind.mean_in(cell), index)[axis];
           values_[index][scale] =
               std::min(values_[index][scale], values_[other][scale] + static_cast<float>(crossing));
         }

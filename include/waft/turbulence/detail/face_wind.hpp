@@ -45,6 +45,14 @@ class FaceWind {
     return faces_[axis].data() + 4 * face_of(cell, axis, -1);
   }
 
+  /// The mean of the velocities through each pair of a cell's faces, and their difference.
+  [[nodiscard]] Eigen::Array3d mean_in(const Eigen::Array3i& cell) const {
+    return across(cell, 0.5, 0.5);
+  }
+  [[nodiscard]] Eigen::Array3d change_in(const Eigen::Array3i& cell) const {
+    return across(cell, -1, 1);
+  }
+
   /// `place` runs from -1/2 to 1/2 across each lane's cell, and `per_metre` is the inverse of its
   /// size.
   template <Number T>
@@ -72,6 +80,13 @@ class FaceWind {
  private:
   /// The velocity through each face normal to each axis. It is NaN at a wall.
   using Normals = std::array<std::vector<double>, 3>;
+
+  [[nodiscard]] Eigen::Array3d across(const Eigen::Array3i& cell, double low, double high) const {
+    const auto along = [&](int axis) {
+      return low * row(cell, axis)[0] + high * row(cell, axis)[4];
+    };
+    return {along(0), along(1), along(2)};
+  }
 
   /// Faces are numbered along their own axis first.
   [[nodiscard]] std::size_t face_of(const Eigen::Array3i& cell, int axis, int direction) const {

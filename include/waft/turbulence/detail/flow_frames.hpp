@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -54,13 +55,20 @@ struct FlowFrames {
       return Factor<T>{l[0], l[1], l[2], l[3], l[4], l[5]};
     };
     const RowBatch<T> here(rows);
+    const Vec3<T> per_width{place[0].per_width, place[1].per_width, place[2].per_width};
+    const T cells = math::abs(position.x) * per_width.x + math::abs(position.y) * per_width.y +
+                    math::abs(position.z) * per_width.z;
+    const T rounding(2 * std::numeric_limits<ScalarOf<T>>::epsilon());
     return {.wind = wind_at(place, when),
             .factor = factor(here),
             .gradient = {factor(RowBatch<T>(rows, 8)), factor(RowBatch<T>(rows, 16)),
                          factor(RowBatch<T>(rows, 24))},
             .dissipation =
                 here[CellTurbulence::zz] * here[CellTurbulence::zz] / here[CellTurbulence::time],
-            .change_rate = math::max(T(1.0) / here[CellTurbulence::scale], when.rate)};
+            .change_rate = math::max(T(1.0) / here[CellTurbulence::scale], when.rate),
+            .place = {{place[0].within, place[1].within, place[2].within},
+                      per_width,
+                      T(0.501) + rounding * cells}};
   }
 
  private:

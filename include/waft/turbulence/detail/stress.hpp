@@ -63,6 +63,14 @@ RepairedFactor<T> factor_of(const Vec3<T>& sigma, const Vec3<T>& covariance) {
           math::select(too_much || yz != wanted_yz, T(1.0), 0.0)};
 }
 
+/// A point in a cell of a grid. Without a grid, no face is ever reached.
+template <Number T>
+struct CellPlace {
+  Vec3<T> within = {};     ///< from -1/2 to 1/2
+  Vec3<T> per_width = {};  ///< 1/m
+  T beyond = T(1.0);       ///< a little over 1/2, by enough to survive rounding
+};
+
 /// Air with any stress, which varies in all directions.
 template <Number T>
 struct StressAir {
@@ -71,6 +79,8 @@ struct StressAir {
   std::array<Factor<T>, 3> gradient;  ///< along each axis, 1/s
   T dissipation;
   T change_rate;  ///< that a time step must resolve, 1/s
+
+  CellPlace<T> place = {};
 };
 
 template <class Profile, class T = double>
