@@ -12,6 +12,7 @@
 
 #include <waft/core/cell_grid.hpp>
 #include <waft/core/detail/points.hpp>
+#include <waft/core/detail/skyline.hpp>
 
 namespace waft {
 namespace detail {
@@ -39,7 +40,7 @@ class Solids {
       }
     }
     if (!bounds_.empty()) {
-      mask_ = std::make_shared<Mask>(Mask{cells, {flags.begin(), flags.end()}});
+      mask_ = std::make_shared<Mask>(Mask{cells, {flags.begin(), flags.end()}, {cells, flags}});
     }
   }
 
@@ -56,6 +57,7 @@ class Solids {
   struct Mask {
     CellGrid cells;
     std::vector<std::uint8_t> flags;
+    detail::Skyline skyline;
   };
 
   [[nodiscard]] bool is_solid(const Eigen::Array3i& cell) const {

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <iterator>
+#include <array>
+#include <cmath>
 #include <limits>
 #include <string_view>
 #include <utility>
@@ -47,13 +48,13 @@ class Levels {
     }
 
     // Even buckets give a first guess, which is rarely more than one level low.
-    const int buckets = static_cast<int>(std::min(2 * (last() - first()) / least, 16.0 * 1024));
-    per_bucket_ = buckets / (last() - first());
-    const auto inner = coordinates_.begin() + 1;
-    for (int bucket = 0; bucket <= buckets; ++bucket) {
-      const double start = first() + bucket / per_bucket_;
-      guesses_.push_back(
-          static_cast<double>(std::upper_bound(inner, coordinates_.end() - 1, start) - inner));
+    buckets_ = std::floor(std::min(2 * (last() - first()) / least, 16.0 * 1024));
+    per_bucket_ = buckets_ / (last() - first());
+    ends_.assign(coordinates_.begin() + 1, coordinates_.end());
+    ends_.back() = std::numeric_limits<double>::infinity();
+    for (int bucket = 0; bucket <= buckets_; ++bucket) {
+      const auto end = std::ranges::upper_bound(ends_, first() + bucket / per_bucket_);
+      guesses_.push_back(static_cast<int>(end - ends_.begin()));
     }
   }
 
@@ -64,13 +65,23 @@ class Levels {
 
   /// The level below a coordinate, or on it. It is never the last.
   [[nodiscard]] int interval_of(double coordinate) const {
-    const double x = coordinate > first() ? std::min(coordinate, last()) : first();
-    auto level = static_cast<int>(guesses_[static_cast<int>(
-        std::min((x - first()) * per_bucket_, std::ssize(guesses_) - 1.0))]);
-    while (level + 2 < size() && x >= coordinates_[level + 1]) {
-      ++level;
-    }
-    return level;
+    return intervals_of(coordinate > first() ? std::min(coordinate, last()) : first())[0];
+  }
+
+  /// The same in each lane, for coordinates from the first level to the last.
+  template <Number T>
+  [[nodiscard]] std::array<int, width<T>> intervals_of(const T& coordinate) const {
+    const auto lanes = to_array(coordinate);
+    auto levels = truncated(math::min((coordinate - T(first())) * T(per_bucket_), buckets_));
+    unrolled<width<T>>([&](auto lane) {
+      int level = guesses_[levels[lane]];
+      level += lanes[lane] >= ends_[level] ? 1 : 0;
+      while (lanes[lane] >= ends_[level]) [[unlikely]] {
+        ++level;
+      }
+      levels[lane] = level;
+    });
+    return levels;
   }
 
   /// Of the gap above a level.
@@ -84,23 +95,19 @@ class Levels {
   [[nodiscard]] Between<T> locate(const T& coordinate) const {
     // The comparison also sends NaN to the first level.
     const T x = math::min(math::select(coordinate > T(first()), coordinate, first()), last());
-    const T bucket = math::min((x - T(first())) * T(per_bucket_), std::ssize(guesses_) - 1.0);
-    T below = look_up(guesses_.data(), math::floor(bucket));
-    for (;;) {
-      const auto low = x > look_up(coordinates_.data() + 1, below);
-      if (!math::any(low)) {
-        break;
-      }
-      below += math::select(low, T(1.0), 0.0);
-    }
-    const T fraction = (x - look_up(coordinates_.data(), below)) * inverse_gap(below);
+    const auto levels = intervals_of(x);
+    const T below = from_lanes<T>([&](int lane) { return levels[lane]; });
+    const T fraction = (x - from_lanes<T>([&](int lane) { return coordinates_[levels[lane]]; })) *
+                       from_lanes<T>([&](int lane) { return inverse_gaps_[levels[lane]]; });
     return {below, math::clamp(fraction, 0.0, 1.0)};
   }
 
  private:
   std::vector<double> coordinates_;
   std::vector<double> inverse_gaps_;
-  std::vector<double> guesses_;
+  std::vector<double> ends_;  ///< of each interval; the last has none
+  std::vector<int> guesses_;
+  double buckets_;
   double per_bucket_;
 };
 

@@ -109,6 +109,46 @@ T lane_by_lane(const T& value, Function function) {
   return load<T>(lanes.data());
 }
 
+/// The number whose lanes are `value_in(lane)`. It is built in registers: a vector that is loaded
+/// from scalars just stored must wait for them.
+template <class T, class ValueIn>
+T from_lanes(const ValueIn& value_in) {
+  return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+    return T{static_cast<ScalarOf<T>>(value_in(Lane))...};
+  }(std::make_integer_sequence<int, width<T>>());
+}
+
+template <class To, class T>
+std::array<To, width<T>> converted_lanes(const T& value) {
+  const auto lanes = to_array(value);
+  std::array<To, width<T>> result;
+  for (int lane = 0; lane < width<T>; ++lane) {
+    result[lane] = static_cast<To>(lanes[lane]);
+  }
+  return result;
+}
+
+/// The whole part of each lane, which is below 2³¹.
+template <class T>
+std::array<int, width<T>> truncated(const T& value) {
+#if XSIMD_WITH_AVX
+  if constexpr (std::same_as<ScalarOf<T>, double> && width<T> == 4) {
+    return std::bit_cast<std::array<int, 4>>(_mm256_cvttpd_epi32(value));
+  }
+#endif
+  return converted_lanes<int>(value);
+}
+
+template <class T>
+std::array<float, width<T>> to_floats(const T& value) {
+#if XSIMD_WITH_AVX
+  if constexpr (std::same_as<ScalarOf<T>, double> && width<T> == 4) {
+    return std::bit_cast<std::array<float, 4>>(_mm256_cvtpd_ps(value));
+  }
+#endif
+  return converted_lanes<float>(value);
+}
+
 /// `table[entry]` in each lane, where the entries are whole numbers below 2³¹.
 template <class T>
 T look_up(const double* table, const T& entries) {
@@ -118,7 +158,8 @@ T look_up(const double* table, const T& entries) {
                                     8);
   }
 #endif
-  return lane_by_lane(entries, [table](double entry) { return table[static_cast<int>(entry)]; });
+  const auto places = truncated(entries);
+  return from_lanes<T>([&](int lane) { return table[places[lane]]; });
 }
 
 /// Stores the lanes where `wanted` holds side by side, and counts them. It may write a whole

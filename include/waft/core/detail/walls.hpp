@@ -43,7 +43,11 @@ class Walls {
       const auto near = meets(from.x, to.x, 0) && meets(from.y, to.y, 1) &&
                         (meets(from.z, to.z, 2) || to.z < T(layer_.ground) || to.z > T(layer_.lid));
       if (math::any(near)) {
-        return bounce_lanes(from, to, math::select(near, T(1.0), 0.0));
+        const T lowest = math::min(math::min(from.z, to.z), T(2 * layer_.lid) - to.z);
+        const auto low = near && lowest <= solids_.mask_->skyline.between(from, to);
+        if (math::any(low)) {
+          return bounce_lanes(from, to, math::select(low, T(1.0), 0.0));
+        }
       }
     }
     return {to, {T(1.0), T(1.0), T(1.0)}};

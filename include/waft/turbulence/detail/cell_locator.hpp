@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
 #include <waft/core/cell_grid.hpp>
+#include <waft/core/detail/levels.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/math.hpp>
 
@@ -17,24 +19,31 @@ struct AxisPlace {
   T within;     ///< from -1/2 to 1/2 across the cell
   T per_width;  ///< 1/m
 
-  /// The cell whose centre is on the point's other side. Beyond the outermost centres it is the
-  /// same cell.
-  std::array<int, width<T>> other;
-  std::array<float, width<T>> share;      ///< that the other cell has in an interpolation
-  std::array<float, width<T>> per_metre;  ///< the gradient of that share
+  /// The lower of the two cells between whose centres the point is interpolated. Beyond the
+  /// outermost centres, one has all the weight.
+  std::array<int, width<T>> below;
+  std::array<float, width<T>> share;  ///< that the upper cell has
+  T per_metre;                        ///< the gradient of that share
 };
 
 /// A point outside the grid, or one that is NaN, is taken to be at its edge.
 class CellLocator {
  public:
-  explicit CellLocator(const CellGrid& grid) : grid_(grid) {
-    for (int level = 0; level < grid.shape().z(); ++level) {
-      const double depth = grid.width(2, level);
-      const auto per_gap = [&](int other) {
-        return 2 / (depth + grid.width(2, std::clamp(other, 0, grid.shape().z() - 1)));
-      };
-      levels_.push_back(
-          {grid.face(2, level) + depth / 2, 1 / depth, {-per_gap(level - 1), per_gap(level + 1)}});
+  explicit CellLocator(const CellGrid& grid)
+      : grid_(grid),
+        per_width_{1 / grid.width(0, 0), 1 / grid.width(1, 0)},
+        heights_(faces_and_centres(grid), "heights of the cells' faces and centres") {
+    const int count = grid.shape().z();
+    for (int half = 0; half < 2 * count; ++half) {
+      const int cell = half / 2;
+      const int below = std::max(std::min((half - 1) / 2, count - 2), 0);
+      const bool outermost = half == 0 || half + 1 == 2 * count;
+      halves_.push_back(
+          {.centre = heights_[2 * cell + 1],
+           .per_depth = 1 / grid.width(2, cell),
+           .per_gap = outermost ? 0 : 1 / (heights_[2 * below + 3] - heights_[2 * below + 1]),
+           .share = static_cast<double>(cell - below),
+           .below = below});
     }
   }
 
@@ -46,66 +55,64 @@ class CellLocator {
   }
 
  private:
-  struct Level {
+  /// The lower or upper half of a level.
+  struct Half {
     double centre;
     double per_depth;
-    std::array<double, 2> per_gap;  ///< to the centres below and above, with their signs
+    double per_gap;
+    double share;  ///< at the centre
+    int below;
   };
 
-  template <class To, Number T>
-  static std::array<To, width<T>> converted(const T& value) {
-    const auto lanes = to_array(value);
-    std::array<To, width<T>> result;
-    for (int lane = 0; lane < width<T>; ++lane) {
-      result[lane] = static_cast<To>(lanes[lane]);
+  static std::vector<double> faces_and_centres(const CellGrid& grid) {
+    std::vector<double> heights{grid.face(2, 0)};
+    for (int level = 0; level < grid.shape().z(); ++level) {
+      heights.push_back(grid.face(2, level) + grid.width(2, level) / 2);
+      heights.push_back(grid.face(2, level + 1));
     }
-    return result;
+    return heights;
   }
 
   template <Number T>
   [[nodiscard]] AxisPlace<T> across(const T& coordinate, int axis) const {
-    const T per_width(1 / grid_.width(axis, 0));
+    const T per_width(per_width_[axis]);
     const T last(grid_.shape()[axis] - 1.0);
     const T raw = (coordinate - T(grid_.face(axis, 0))) * per_width;
     const T cells = math::min(math::select(raw > T(0.0), raw, 0.0), last + T(1.0));
     const T cell = math::min(math::floor(cells), last);
-    const T within = cells - cell - T(0.5);
-    const T side = math::select(within < T(0.0), T(-1.0), 1.0);
-    return {converted<int>(cell),
-            within,
-            per_width,
-            converted<int>(math::clamp(cell + side, 0.0, last)),
-            converted<float>(side * within),
-            converted<float>(side * per_width)};
+    const T centres = cells - T(0.5);
+    const T inner = math::clamp(centres, 0.0, last);
+    const T below = math::max(math::min(math::floor(inner), last - T(1.0)), 0.0);
+    return {
+        truncated(cell),  centres - cell,           per_width,
+        truncated(below), to_floats(inner - below), math::select(inner == centres, per_width, 0.0)};
   }
 
   template <Number T>
   [[nodiscard]] AxisPlace<T> upwards(const T& height) const {
-    const int count = grid_.shape().z();
-    const T ground(grid_.face(2, 0));
-    auto lanes =
-        to_array(math::min(math::select(height > ground, height, ground), grid_.face(2, count)));
-    auto per_depths = lanes;
+    const T ground(heights_.first());
+    const T z = math::min(math::select(height > ground, height, ground), heights_.last());
+    const auto numbers = heights_.intervals_of(z);
+    const auto read = [&](auto Half::* number) {
+      return from_lanes<T>([&](int lane) { return halves_[numbers[lane]].*number; });
+    };
+    const T rise = z - read(&Half::centre);
     AxisPlace<T> place;
-    for (int lane = 0; lane < width<T>; ++lane) {
-      const int cell = grid_.cell_along(2, lanes[lane]);
-      const Level& level = levels_[cell];
-      const double rise = lanes[lane] - level.centre;
-      const int up = rise < 0 ? 0 : 1;
-      place.cell[lane] = cell;
-      place.other[lane] = std::clamp(cell + 2 * up - 1, 0, count - 1);
-      place.share[lane] = static_cast<float>(rise * level.per_gap[up]);
-      place.per_metre[lane] = static_cast<float>(level.per_gap[up]);
-      lanes[lane] = static_cast<ScalarOf<T>>(rise);
-      per_depths[lane] = static_cast<ScalarOf<T>>(level.per_depth);
-    }
-    place.per_width = load<T>(per_depths.data());
-    place.within = load<T>(lanes.data()) * place.per_width;
+    unrolled<width<T>>([&](auto lane) {
+      place.cell[lane] = numbers[lane] >> 1;
+      place.below[lane] = halves_[numbers[lane]].below;
+    });
+    place.per_width = read(&Half::per_depth);
+    place.within = rise * place.per_width;
+    place.per_metre = read(&Half::per_gap);
+    place.share = to_floats(read(&Half::share) + rise * place.per_metre);
     return place;
   }
 
   CellGrid grid_;
-  std::vector<Level> levels_;
+  std::array<double, 2> per_width_;
+  Levels heights_;
+  std::vector<Half> halves_;
 };
 
 }  // namespace waft::detail

@@ -41,7 +41,8 @@ class FaceWind {
 
   /// A cell's two faces along an axis, as one row. Each has the velocity, and its changes across
   /// the cell along the next two axes.
-  [[nodiscard]] const float* row(const Eigen::Array3i& cell, int axis) const {
+  template <class Cell>
+  [[nodiscard]] const float* row(const Cell& cell, int axis) const {
     return faces_[axis].data() + 4 * face_of(cell, axis, -1);
   }
 
@@ -89,7 +90,8 @@ class FaceWind {
   }
 
   /// Faces are numbered along their own axis first.
-  [[nodiscard]] std::size_t face_of(const Eigen::Array3i& cell, int axis, int direction) const {
+  template <class Cell>
+  [[nodiscard]] std::size_t face_of(const Cell& cell, int axis, int direction) const {
     const int a = axis == 0 ? 1 : 0;
     const int b = axis == 2 ? 1 : 2;
     return (shape_[axis] + std::size_t{1}) * (cell[a] + shape_[a] * cell[b]) + cell[axis] +

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -28,123 +29,152 @@ struct FlowFrames {
   template <Number T>
   [[nodiscard, gnu::noinline, gnu::flatten]] Vec3<T> wind(const Vec3<T>& position,
                                                           const T& time) const {
-    return wind_at(locator.locate(position), moment(time));
+    const Place<T> place = locator.locate(position);
+    return times ? wind_between(place, time) : wind_in(place, [](int /*lane*/) { return 0; });
   }
 
   template <Number T>
   [[nodiscard, gnu::noinline, gnu::flatten]] StressAir<T> air(const Vec3<T>& position,
                                                               const T& time) const {
-    const auto place = locator.locate(position);
-    const Moment<T> when = moment(time);
-    std::array<std::array<Values, 4>, width<T>> found;
-    RowPointers<T> rows;
-    for (int lane = 0; lane < width<T>; ++lane) {
-      found[lane] = trilinear(turbulence[when.frames[lane]].data(), place, lane);
-      rows[lane] = found[lane][0].data();
-    }
     if (times) {
-      const auto fractions = to_array(when.fraction);
-      for (int lane = 0; lane < width<T>; ++lane) {
-        const auto later = trilinear(turbulence[when.frames[lane] + 1].data(), place, lane);
-        for (int n = 0; n < 4; ++n) {
-          found[lane][n] += static_cast<float>(fractions[lane]) * (later[n] - found[lane][n]);
-        }
+      return air_between(position, time);
+    }
+    const Place<T> place = locator.locate(position);
+    const auto steady = [](int /*lane*/) { return 0; };
+    return air_of(position, place, wind_in(place, steady), turbulence_in(place, steady));
+  }
+
+ private:
+  template <Number T>
+  using Place = std::array<AxisPlace<T>, 3>;
+
+  /// In each lane, the values and their rises to the next cell along each axis.
+  template <Number T>
+  using Interpolated = std::array<std::array<Values, 4>, width<T>>;
+
+  template <Number T>
+  [[nodiscard, gnu::noinline, gnu::flatten]] Vec3<T> wind_between(const Place<T>& place,
+                                                                  const T& time) const {
+    const Between<T> when = times->locate(time);
+    const auto frames = truncated(when.below);
+    Vec3<T> sum;
+    for (int later = 0; later < 2; ++later) {
+      sum = sum + (later == 0 ? T(1.0) - when.fraction : when.fraction) *
+                      wind_in(place, [&](int lane) { return frames[lane] + later; });
+    }
+    return sum;
+  }
+
+  template <Number T>
+  [[nodiscard, gnu::noinline, gnu::flatten]] StressAir<T> air_between(const Vec3<T>& position,
+                                                                      const T& time) const {
+    const Place<T> place = locator.locate(position);
+    const Between<T> when = times->locate(time);
+    const auto frames = truncated(when.below);
+    const auto fractions = to_floats(when.fraction);
+    Interpolated<T> found = turbulence_in(place, [&](int lane) { return frames[lane]; });
+    const Interpolated<T> later = turbulence_in(place, [&](int lane) { return frames[lane] + 1; });
+    for (int lane = 0; lane < width<T>; ++lane) {
+      for (int n = 0; n < 4; ++n) {
+        found[lane][n] += fractions[lane] * (later[lane][n] - found[lane][n]);
       }
     }
-    const auto factor = [](const RowBatch<T>& l) {
-      return Factor<T>{l[0], l[1], l[2], l[3], l[4], l[5]};
+    StressAir<T> air = air_of(position, place, wind_between(place, time), found);
+    air.change_rate = math::max(air.change_rate, T(2.0) * times->inverse_gap(when.below));
+    return air;
+  }
+
+  template <Number T>
+  static StressAir<T> air_of(const Vec3<T>& position, const Place<T>& place, const Vec3<T>& wind,
+                             const Interpolated<T>& found) {
+    RowPointers<T> rows;
+    unrolled<width<T>>([&](auto lane) { rows[lane] = found[lane][0].data(); });
+    const auto gradient = [&](int axis) {
+      const RowBatch<T> rise(rows, 8 * (axis + 1));
+      const T& per = place[axis].per_metre;
+      return Factor<T>{per * rise[0], per * rise[1], per * rise[2],
+                       per * rise[3], per * rise[4], per * rise[5]};
     };
     const RowBatch<T> here(rows);
     const Vec3<T> per_width{place[0].per_width, place[1].per_width, place[2].per_width};
     const T cells = math::abs(position.x) * per_width.x + math::abs(position.y) * per_width.y +
                     math::abs(position.z) * per_width.z;
     const T rounding(2 * std::numeric_limits<ScalarOf<T>>::epsilon());
-    return {.wind = wind_at(place, when),
-            .factor = factor(here),
-            .gradient = {factor(RowBatch<T>(rows, 8)), factor(RowBatch<T>(rows, 16)),
-                         factor(RowBatch<T>(rows, 24))},
+    return {.wind = wind,
+            .factor = {here[0], here[1], here[2], here[3], here[4], here[5]},
+            .gradient = {gradient(0), gradient(1), gradient(2)},
             .dissipation =
                 here[CellTurbulence::zz] * here[CellTurbulence::zz] / here[CellTurbulence::time],
-            .change_rate = math::max(T(1.0) / here[CellTurbulence::scale], when.rate),
+            .change_rate = T(1.0) / here[CellTurbulence::scale],
             .place = {{place[0].within, place[1].within, place[2].within},
                       per_width,
                       T(0.501) + rounding * cells}};
   }
 
- private:
-  template <Number T>
-  struct Moment {
-    std::array<int, width<T>> frames = {};
-    T fraction = T(0.0);  ///< of the way to the next frame
-    T rate = T(0.0);      ///< that a step must resolve, 1/s
-  };
-
-  template <Number T>
-  [[nodiscard]] Moment<T> moment(const T& time) const {
-    Moment<T> when;
-    if (times) {
-      const Between<T> place = times->locate(time);
-      std::ranges::copy(to_array(place.below), when.frames.begin());
-      when.fraction = place.fraction;
-      when.rate = T(2.0) * times->inverse_gap(place.below);
-    }
-    return when;
-  }
-
-  template <Number T>
-  [[nodiscard]] Vec3<T> wind_at(const std::array<AxisPlace<T>, 3>& place,
-                                const Moment<T>& when) const {
-    const auto& [x, y, z] = place;
-    Vec3<T> sum;
-    for (int later = 0; later < (times ? 2 : 1); ++later) {
-      std::array<RowPointers<T>, 3> rows;
-      for (int lane = 0; lane < width<T>; ++lane) {
-        const FaceWind& faces = winds[when.frames[lane] + later];
-        const Eigen::Array3i cell(x.cell[lane], y.cell[lane], z.cell[lane]);
-        for (int axis = 0; axis < 3; ++axis) {
-          rows[axis][lane] = faces.row(cell, axis);
-        }
-      }
-      sum = sum + (later == 0 ? T(1.0) - when.fraction : when.fraction) *
-                      FaceWind::within<T>(rows, {x.within, y.within, z.within},
-                                          {x.per_width, y.per_width, z.per_width});
-    }
-    return sum;
-  }
-
-  /// One lane's values, and their gradients along each axis. The vectors run along a cell's row
-  /// here, which needs half the shuffling of running across the lanes.
-  template <Number T>
-  [[nodiscard]] std::array<Values, 4> trilinear(const Values* cells,
-                                                const std::array<AxisPlace<T>, 3>& place,
-                                                int lane) const {
-    struct Line {
-      Values value;
-      Values rise;
-    };
-    const auto between = [lane](const Values& own, const Values& other, const AxisPlace<T>& axis) {
-      const Values rise = other - own;
-      return Line{own + axis.share[lane] * rise, rise};
-    };
+  template <Number T, class FrameOf>
+  [[nodiscard]] Vec3<T> wind_in(const Place<T>& place, const FrameOf& frame_of) const {
     const AxisPlace<T>& x = place[0];
     const AxisPlace<T>& y = place[1];
     const AxisPlace<T>& z = place[2];
+    std::array<RowPointers<T>, 3> rows;
+    unrolled<width<T>>([&](auto lane) {
+      const std::array cell{x.cell[lane], y.cell[lane], z.cell[lane]};
+      unrolled<3>([&](auto axis) { rows[axis][lane] = winds[frame_of(lane)].row(cell, axis); });
+    });
+    return FaceWind::within<T>(rows, {x.within, y.within, z.within},
+                               {x.per_width, y.per_width, z.per_width});
+  }
+
+  /// The vectors run along a cell's row here, which needs half the shuffling of running across the
+  /// lanes.
+  template <Number T, class FrameOf>
+  [[nodiscard]] Interpolated<T> turbulence_in(const Place<T>& place,
+                                              const FrameOf& frame_of) const {
     const Eigen::Array3i& shape = locator.grid().shape();
-    const auto plane = [&](int level) {
-      const auto line = [&](int row) {
-        const Values* first = cells + shape.x() * (row + shape.y() * level);
-        return between(first[x.cell[lane]], first[x.other[lane]], x);
-      };
-      const Line own = line(y.cell[lane]);
-      const Line other = line(y.other[lane]);
-      const Line across = between(own.value, other.value, y);
-      return std::array{across.value, between(own.rise, other.rise, y).value, across.rise};
+    const std::ptrdiff_t row = shape.x();
+    const std::ptrdiff_t plane = row * shape.y();
+    const std::array<std::ptrdiff_t, 3> strides{shape.x() > 1 ? 1 : 0, shape.y() > 1 ? row : 0,
+                                                shape.z() > 1 ? plane : 0};
+    Interpolated<T> found;
+    for (int lane = 0; lane < width<T>; ++lane) {
+      const Values* corner = turbulence[frame_of(lane)].data() + place[0].below[lane] +
+                             row * place[1].below[lane] + plane * place[2].below[lane];
+      trilinear(corner, strides, {place[0].share[lane], place[1].share[lane], place[2].share[lane]},
+                found[lane]);
+    }
+    return found;
+  }
+
+  static void trilinear(const Values* corner, const std::array<std::ptrdiff_t, 3>& strides,
+                        const std::array<float, 3>& shares, std::array<Values, 4>& found) {
+    using Floats = AlongRow;
+    struct Line {
+      Floats value;
+      Floats rise;
     };
-    const auto own = plane(z.cell[lane]);
-    const auto other = plane(z.other[lane]);
-    const Line up = between(own[0], other[0], z);
-    return {up.value, x.per_metre[lane] * between(own[1], other[1], z).value,
-            y.per_metre[lane] * between(own[2], other[2], z).value, z.per_metre[lane] * up.rise};
+    const auto between = [&](const Floats& low, const Floats& high, int axis) {
+      const Floats rise = high - low;
+      return Line{low + Floats(shares[axis]) * rise, rise};
+    };
+    for (int n = 0; n < 8; n += width<Floats>) {
+      const auto line = [&](const Values* first) {
+        return between(load<Floats>(first->data() + n), load<Floats>(first[strides[0]].data() + n),
+                       0);
+      };
+      const auto plane = [&](const Values* first) {
+        const Line low = line(first);
+        const Line high = line(first + strides[1]);
+        const Line across = between(low.value, high.value, 1);
+        return std::array{across.value, between(low.rise, high.rise, 1).value, across.rise};
+      };
+      const auto low = plane(corner);
+      const auto high = plane(corner + strides[2]);
+      const Line up = between(low[0], high[0], 2);
+      store_lanes(found[0].data() + n, up.value);
+      store_lanes(found[1].data() + n, between(low[1], high[1], 2).value);
+      store_lanes(found[2].data() + n, between(low[2], high[2], 2).value);
+      store_lanes(found[3].data() + n, up.rise);
+    }
   }
 };
 
