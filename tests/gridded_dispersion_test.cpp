@@ -56,6 +56,15 @@ TEST_CASE("an even gridded flow spreads a puff as Taylor's formula says") {
             .matches(sigma * sigma, 0.004));
 }
 
+TEST_CASE("a random walk along a roof keeps up with the wind") {
+  const ConstantDiffusivity k({.vertical = 1});
+  Dispersion model(RandomWalk(even_flow(2), k), BoxCounter());
+  model.release(Puff{.position = {12, 10, 2}, .particles = 1000});
+  model.advance_to(1);
+  CHECK((model.particles().positions().row(0).array() - 13).abs().maxCoeff() < 1e-6);
+  CHECK(model.particles().positions().row(2).minCoeff() >= 2);
+}
+
 TEST_CASE("rough data with empty cells and impossible stresses make no particle run away") {
   support::Random random(1);
   const auto rough = [&](double low, double high) {

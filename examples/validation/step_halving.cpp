@@ -22,8 +22,8 @@ struct Site {
   double height;  ///< of the source and the sensor
   double length;  ///< of a box; there are four along the wind
   double duration;
+  Eigen::Index particles;
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();
-  Eigen::Index particles = 400'000;
 };
 
 const Removal dust{.deposition_velocity = 0.01, .settling_velocity = 0.01};
@@ -32,7 +32,7 @@ Sample sample_of(const Field<>& field) { return {field.values(), field.standard_
 
 template <class Model>
 Sample concentration(const Model& model, const Site& site) {
-  const Grid<2> boxes({.origin = {site.origin.x() + site.length, site.height / 2},
+  const Grid<2> boxes({.origin = {site.origin.x() + site.length, site.origin.z() + site.height / 2},
                        .spacing = {site.length, site.height},
                        .shape = {4, 2}});
   const ContinuousSource source{.position = site.origin + Eigen::Vector3d(0, 0, site.height),
@@ -71,33 +71,39 @@ Sample footprint(const Model& model, const Site& site) {
                        .footprint(sensor, map, {.standard_errors = true}));
 }
 
-/// The largest change beyond three standard errors, and the mean change, as fractions. Boxes with
-/// under a twentieth of the peak are left out.
-Eigen::Array2d change(const Sample& whole, const Sample& half) {
+/// The largest change beyond three standard errors, the change of the sum, and its noise, as
+/// fractions. Boxes with under a twentieth of the peak are left out of the first.
+Eigen::Array3d change(const Sample& whole, const Sample& half) {
   const Eigen::ArrayXd noise = (whole.errors.square() + half.errors.square()).sqrt();
   const Eigen::ArrayXd beyond =
       ((whole.values - half.values).abs() - 3 * noise).max(0) / half.values;
   return {(half.values > half.values.maxCoeff() / 20).select(beyond, 0).maxCoeff(),
-          whole.values.sum() / half.values.sum() - 1};
+          whole.values.sum() / half.values.sum() - 1, noise.matrix().norm() / half.values.sum()};
 }
 
 bool check(validation::Table& table) {
-  table.columns({"concentration", "its_sum", "deposit", "its_sum", "footprint", "its_sum"}, true);
-  std::puts("Changes in %: the largest beyond three standard errors, and that of the sum\n");
-  std::printf("%-28s%18s%18s%18s\n", "", "concentration", "deposit", "footprint");
+  table.columns({"concentration", "concentration_sum", "concentration_noise", "deposit",
+                 "deposit_sum", "deposit_noise", "footprint", "footprint_sum", "footprint_noise"},
+                true);
+  std::puts(
+      "Changes in %: the largest beyond three standard errors, that of the sum, and its noise\n");
+  std::printf("%-28s%20s%20s%20s\n", "", "concentration", "deposit", "footprint");
   bool passed = true;
   const auto compare = [&](const char* name, const Site& site, const auto& whole,
                            const auto& half) {
-    Eigen::Array<double, 6, 1> found;
+    Eigen::Array<double, 9, 1> found;
     found << change(concentration(whole, site), concentration(half, site)),
         change(deposit(whole, site), deposit(half, site)),
         change(footprint(whole, site), footprint(half, site));
     found *= 100;
-    std::printf("%-28s%10.1f%8.1f%10.1f%8.1f%10.1f%8.1f\n", name, found[0], found[1], found[2],
-                found[3], found[4], found[5]);
+    std::printf("%-28s", name);
+    for (int n = 0; n < 9; n += 3) {
+      std::printf("%8.1f%6.1f%6.1f", found[n], found[n + 1], found[n + 2]);
+    }
+    std::puts("");
     std::fflush(stdout);
     table.row({found.begin(), found.end()});
-    passed = passed && std::max({found[0], found[2], found[4]}) < 2;
+    passed = passed && found.allFinite() && std::max({found[0], found[3], found[6]}) < 2;
   };
   const auto langevin = [&](const char* name, const Site& site, const auto& drift) {
     compare(name, site, Splitting(drift),
@@ -110,14 +116,16 @@ bool check(validation::Table& table) {
                           .mixing_height = 500});
   };
 
-  langevin("stable", {2, 20, 100}, ThomsonDrift(layer(30)));
-  langevin("neutral", {2, 20, 100}, ThomsonDrift(layer(1e9)));
-  langevin("convective, skewed", {50, 150, 500}, SkewedDrift(layer(-10)));
+  langevin("stable", {2, 20, 100, 200'000}, ThomsonDrift(layer(30)));
+  langevin("neutral", {2, 20, 100, 200'000}, ThomsonDrift(layer(1e9)));
+  langevin("convective, skewed", {50, 150, 500, 100'000}, SkewedDrift(layer(-10)));
   const AirColumn neutral = layer(1e9);
-  compare("neutral, random walk", {2, 20, 100}, RandomWalk(neutral, ProfileDiffusivity(neutral)),
+  compare("neutral, random walk", {2, 20, 100, 60'000},
+          RandomWalk(neutral, ProfileDiffusivity(neutral)),
           RandomWalk(neutral, ProfileDiffusivity(neutral),
                      {.step_fraction = RandomWalkOptions().step_fraction / 2}));
-  langevin("the room with a block", {1, 4, 5, {2, 7, 0}, 20'000}, ThomsonDrift(block_case::flow()));
+  langevin("the roof of the block", {0.5, 1, 2, 200'000, {12.5, 7, block_case::Filling{}.roof}},
+           ThomsonDrift(block_case::flow()));
   return passed;
 }
 

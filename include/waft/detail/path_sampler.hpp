@@ -57,7 +57,10 @@ class PathSampler {
       return math::max(a, b) >= T(sampling_.region.low[axis]) &&
              math::min(a, b) <= T(sampling_.region.high[axis]);
     };
-    auto near = duration > T(0.0) && crosses(from.x, to.x, 0);
+    const auto reflects = math::min(from.z, to.z) < T(sampling_.layer.ground) ||
+                          math::max(from.z, to.z) > T(sampling_.layer.lid);
+    auto near =
+        duration > T(0.0) && crosses(from.x, to.x, 0) && (reflects || crosses(from.z, to.z, D - 1));
     if constexpr (D == 3) {
       near = near && crosses(from.y, to.y, 1);
     }

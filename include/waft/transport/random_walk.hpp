@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/walls.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
 #include <waft/transport/detail/step_options.hpp>
@@ -34,6 +35,7 @@ struct RandomWalkOptions {
 template <WindField Wind, DiffusivityModel Diffusivity, WalkScheme Scheme = TwoNormalScheme>
 class RandomWalk {
   using Air = detail::Air<Wind, Diffusivity>;
+  static constexpr bool has_domain = detail::HasDomain<Wind> || detail::HasDomain<Diffusivity>;
 
  public:
   static constexpr int state_size = 2;
@@ -69,8 +71,10 @@ class RandomWalk {
     const T half = T(0.5) * plan.duration;
     particle.position = jump(at, plan.duration, normals);
     if constexpr (!Air::wind_is_uniform) {
-      plan.wind =
-          air_.wind(air_.folded(particle.position + half * plan.wind), plan.time + plan.duration);
+      // A jump into a solid meets the mirror image of the wind outside it.
+      const auto [end, signs] =
+          walls_.template bounce<has_domain>(plan.position, particle.position + half * plan.wind);
+      plan.wind = signs * air_.wind(air_.folded(end), plan.time + plan.duration);
     }
     particle.position = particle.position + half * plan.wind;
     age += plan.duration;
@@ -94,7 +98,7 @@ class RandomWalk {
   [[nodiscard]] bool is_reversed() const { return air_.is_reversed(); }
   [[nodiscard]] Layer layer() const { return air_.layer(); }
   [[nodiscard]] Domain domain() const
-    requires detail::HasDomain<Wind> || detail::HasDomain<Diffusivity>
+    requires has_domain
   {
     return air_.domain();
   }
@@ -180,6 +184,7 @@ class RandomWalk {
   }
 
   Air air_;
+  detail::Walls walls_{air_.domain().solids, air_.layer()};
   Scheme scheme_;
   RandomWalkOptions options_;
 };

@@ -52,16 +52,23 @@ class GriddedFlow {
 
   template <Number T>
   [[nodiscard]] Turbulence<T> at(const Vec3<T>& position, const T& time) const {
-    const auto air = stress_air(position, time);
+    const auto air = local_stress(position, time);
     const Vec3<T> variance = air.factor.variances();
-    return {
-        air.wind, {math::sqrt(variance.x), math::sqrt(variance.y), air.factor.zz}, air.dissipation};
+    return {wind(position, time),
+            {math::sqrt(variance.x), math::sqrt(variance.y), air.factor.zz},
+            air.dissipation};
   }
 
   /// uv, uw and vw, in m²/s².
   template <Number T>
   [[nodiscard]] Vec3<T> covariance(const Vec3<T>& position, const T& time) const {
-    return stress_air(position, time).factor.covariances();
+    return local_stress(position, time).factor.covariances();
+  }
+
+  /// For the library's diffusivities.
+  template <Number T>
+  [[nodiscard]] detail::LocalStress<T> local_stress(const Vec3<T>& position, const T& time) const {
+    return frames_->stress(position, time);
   }
 
   /// Everything at once, for the library's drifts.

@@ -69,19 +69,30 @@ class ProfileDiffusivity {
 
   template <Number T>
   [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
-    const Turbulence<T> air = profile_.at(position, time);
-    const Vec3<T> variance = air.sigma * air.sigma;
-    Vec3<T> remembered = variance;
-    if constexpr (detail::HasCovariance<Profile>) {
-      const Vec3<T> covariance = profile_.covariance(position, time);
-      const auto [uv, uw, vw] = covariance * covariance;
-      remembered = variance +
-                   Vec3<T>{(uv + uw) / variance.x, (uv + vw) / variance.y, (uw + vw) / variance.z};
+    if constexpr (requires { profile_.local_stress(position, time); }) {
+      const auto [factor, dissipation] = profile_.local_stress(position, time);
+      return scales_of(factor.variances(), factor.covariances(), dissipation);
+    } else {
+      const Turbulence<T> air = profile_.at(position, time);
+      const Vec3<T> variance = air.sigma * air.sigma;
+      if constexpr (detail::HasCovariance<Profile>) {
+        return scales_of(variance, profile_.covariance(position, time), air.dissipation);
+      } else {
+        return {variance, T(two_over_constant_) / air.dissipation * variance};
+      }
     }
-    return {variance, T(two_over_constant_) / air.dissipation * remembered};
   }
 
  private:
+  template <Number T>
+  [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales_of(const Vec3<T>& variance,
+                                                      const Vec3<T>& covariance,
+                                                      const T& dissipation) const {
+    const auto [uv, uw, vw] = covariance * covariance;
+    const Vec3<T> shared{(uv + uw) / variance.x, (uv + vw) / variance.y, (uw + vw) / variance.z};
+    return {variance, T(two_over_constant_) / dissipation * (variance + shared)};
+  }
+
   Profile profile_;
   double two_over_constant_;
 };

@@ -44,6 +44,18 @@ struct FlowFrames {
     return air_of(position, place, wind_in(place, steady), turbulence_in(place, steady));
   }
 
+  /// The same without the wind and the gradients.
+  template <Number T>
+  [[nodiscard, gnu::noinline, gnu::flatten]] LocalStress<T> stress(const Vec3<T>& position,
+                                                                   const T& time) const {
+    if (times) {
+      const StressAir<T> all = air_between(position, time);
+      return {all.factor, all.dissipation};
+    }
+    const auto found = turbulence_in(locator.locate(position), [](int /*lane*/) { return 0; });
+    return stress_of(RowBatch<T>(rows_of<T>(found)));
+  }
+
  private:
   template <Number T>
   using Place = std::array<AxisPlace<T>, 3>;
@@ -85,10 +97,22 @@ struct FlowFrames {
   }
 
   template <Number T>
-  static StressAir<T> air_of(const Vec3<T>& position, const Place<T>& place, const Vec3<T>& wind,
-                             const Interpolated<T>& found) {
+  static RowPointers<T> rows_of(const Interpolated<T>& found) {
     RowPointers<T> rows;
     unrolled<width<T>>([&](auto lane) { rows[lane] = found[lane][0].data(); });
+    return rows;
+  }
+
+  template <Number T>
+  static LocalStress<T> stress_of(const RowBatch<T>& row) {
+    return {{row[0], row[1], row[2], row[3], row[4], row[5]},
+            row[CellTurbulence::zz] * row[CellTurbulence::zz] / row[CellTurbulence::time]};
+  }
+
+  template <Number T>
+  static StressAir<T> air_of(const Vec3<T>& position, const Place<T>& place, const Vec3<T>& wind,
+                             const Interpolated<T>& found) {
+    const RowPointers<T> rows = rows_of<T>(found);
     const auto gradient = [&](int axis) {
       const RowBatch<T> rise(rows, 8 * (axis + 1));
       const T& per = place[axis].per_metre;
@@ -96,15 +120,15 @@ struct FlowFrames {
                        per * rise[3], per * rise[4], per * rise[5]};
     };
     const RowBatch<T> here(rows);
+    const LocalStress<T> local = stress_of(here);
     const Vec3<T> per_width{place[0].per_width, place[1].per_width, place[2].per_width};
     const T cells = math::abs(position.x) * per_width.x + math::abs(position.y) * per_width.y +
                     math::abs(position.z) * per_width.z;
     const T rounding(2 * std::numeric_limits<ScalarOf<T>>::epsilon());
     return {.wind = wind,
-            .factor = {here[0], here[1], here[2], here[3], here[4], here[5]},
+            .factor = local.factor,
             .gradient = {gradient(0), gradient(1), gradient(2)},
-            .dissipation =
-                here[CellTurbulence::zz] * here[CellTurbulence::zz] / here[CellTurbulence::time],
+            .dissipation = local.dissipation,
             .change_rate = T(1.0) / here[CellTurbulence::scale],
             .place = {{place[0].within, place[1].within, place[2].within},
                       per_width,

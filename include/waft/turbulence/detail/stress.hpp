@@ -63,6 +63,12 @@ RepairedFactor<T> factor_of(const Vec3<T>& sigma, const Vec3<T>& covariance) {
           math::select(too_much || yz != wanted_yz, T(1.0), 0.0)};
 }
 
+template <Number T>
+struct LocalStress {
+  Factor<T> factor;
+  T dissipation;
+};
+
 /// A point in a cell of a grid. Without a grid, no face is ever reached.
 template <Number T>
 struct CellPlace {
