@@ -56,7 +56,7 @@ using Normals = std::array<T, 4>;
 ///   - `layer()`, the surfaces that particles reflect from.
 ///   - `domain()`, with the sides that particles escape through and the solids they reflect from.
 ///   - `reflect(particle, signs)` follows every step. `signs` is a `Vec3`, with -1 for each axis
-///   along which the particle was reflected, and +1 for the others.
+///     along which the particle was reflected, and +1 for the others.
 ///   - `reversed(time)`, a copy that goes backwards from `time`, and whose `is_reversed()` is true.
 ///   - `velocity(particle)`, for `Dispersion::velocity`.
 ///   - `wind(position, time)`, for a model whose step is a random jump about the mean wind's path.
