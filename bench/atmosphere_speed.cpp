@@ -147,10 +147,11 @@ class ScalarRoom {
   [[nodiscard]] std::array<Values, 4> interpolated(const Vector3d& at) const {
     const auto level =
         std::upper_bound(levels_.begin() + 1, levels_.end() - 1, at.z()) - levels_.begin() - 1;
-    const Eigen::Array3i low(static_cast<int>(at.x() + 0.5), static_cast<int>(at.y() + 0.5),
+    const Eigen::Vector2d cells = at.head<2>().array() + 0.5;
+    const Eigen::Array3i low(static_cast<int>(cells.x()), static_cast<int>(cells.y()),
                              static_cast<int>(level));
     const double gap = levels_[level + 1] - levels_[level];
-    const Vector3d part(at.x() + 0.5 - low.x(), at.y() + 0.5 - low.y(),
+    const Vector3d part(cells.x() - low.x(), cells.y() - low.y(),
                         std::clamp((at.z() - levels_[level]) / gap, 0.0, 1.0));
     const int first = grid_.index_of(low);
     const int row = grid_.shape().x();

@@ -29,4 +29,5 @@ int main() {
       static_cast<void>(model.steady_concentration(source, puff_case::grid()));
     });
   }
+  return 0;
 }

@@ -2,7 +2,7 @@
 
 set(WAFT_ARCH native CACHE STRING "-march for waft's own programs; empty for the compiler's default")
 option(WAFT_WERROR "Treat warnings in waft's own programs as errors" OFF)
-option(WAFT_PRECOMPILE "Parse the library once for all of waft's own programs" OFF)
+option(WAFT_BUNDLE "Compile many tests at once, and make no other programs" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -19,20 +19,14 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     $<$<BOOL:${WAFT_WERROR}>:-Werror>
     $<$<BOOL:${WAFT_ARCH}>:-march=${WAFT_ARCH}>)
 endif()
-# GCC 12 finds these faults in its own AVX-512 intrinsics wherever Eigen is included first.
+# GCC 12 finds these faults in its own AVX-512 intrinsics wherever Eigen is included first,
+# and in the vector loops that Eigen never enters for three numbers.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12[.]")
-  target_compile_options(waft_program INTERFACE -Wno-uninitialized -Wno-maybe-uninitialized)
+  target_compile_options(waft_program INTERFACE
+    -Wno-uninitialized -Wno-maybe-uninitialized -Wno-array-bounds)
 endif()
 
-if(WAFT_PRECOMPILE)
-  file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
-  add_library(waft_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
-  target_link_libraries(waft_precompiled PRIVATE waft_program)
-  target_precompile_headers(waft_precompiled PRIVATE <waft/waft.hpp>)
-endif()
-
-# All that ctest runs.
-add_custom_target(tested)
+include(${CMAKE_CURRENT_LIST_DIR}/bundles.cmake)
 
 # Makes a program of each source file that matches `pattern`, named after the file and linked to any
 # further arguments. Sets `names` to their names.
@@ -43,9 +37,6 @@ function(waft_add_programs names pattern)
     cmake_path(GET source STEM name)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE waft_program ${ARGN})
-    if(WAFT_PRECOMPILE)
-      target_precompile_headers(${name} REUSE_FROM waft_precompiled)
-    endif()
     list(APPEND programs ${name})
   endforeach()
   set(${names} ${programs} PARENT_SCOPE)

@@ -1,3 +1,9 @@
+if(WAFT_BUNDLE)
+  # The examples go with the tests.
+  waft_add_bundle(validations validation/*.cpp)
+  return()
+endif()
+
 waft_add_programs(examples *.cpp)
 waft_add_programs(validations validation/*.cpp)
 waft_add_runner(validate ${validations})
@@ -5,5 +11,4 @@ waft_add_runner(validate ${validations})
 # Each example checks its own result.
 foreach(example IN LISTS examples)
   add_test(NAME ${example} COMMAND ${example})
-  add_dependencies(tested ${example})
 endforeach()

@@ -16,12 +16,21 @@ add_library(waft_test_main STATIC support/main.cpp)
 target_include_directories(waft_test_main PUBLIC .)
 target_link_libraries(waft_test_main PUBLIC waft_program doctest::doctest Random123::Random123)
 
-waft_add_programs(whole_library *_test.cpp waft_test_main)
-waft_add_programs(parts */*_test.cpp waft_test_main)
-foreach(test IN LISTS parts whole_library)
-  add_test(NAME ${test} COMMAND ${test})
-  add_dependencies(tested ${test})
-endforeach()
+if(WAFT_BUNDLE)
+  # Two bundles of about equal size keep two cores busy.
+  file(GLOB estimates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp
+    estimators/*_test.cpp kernels/*_test.cpp spatial/*_test.cpp dispersion_test.cpp st*_test.cpp)
+  file(GLOB others CONFIGURE_DEPENDS *_test.cpp */*_test.cpp)
+  list(REMOVE_ITEM others ${estimates})
+  waft_add_test_bundle(estimator_tests ${estimates})
+  waft_add_test_bundle(transport_tests ${others})
+else()
+  waft_add_programs(whole_library *_test.cpp waft_test_main)
+  waft_add_programs(parts */*_test.cpp waft_test_main)
+  foreach(test IN LISTS parts whole_library)
+    add_test(NAME ${test} COMMAND ${test})
+  endforeach()
+endif()
 
 if(WAFT_INSTALL)
   set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
@@ -35,6 +44,6 @@ if(WAFT_INSTALL)
   set_tests_properties(installed_package PROPERTIES FIXTURES_REQUIRED installed)
 endif()
 
-# The same program as one of waft's own, so that the warnings and the linter see it.
-add_library(user_program OBJECT package/user.cpp)
+# The same program as one of waft's own, so that the linter sees it.
+add_library(user_program OBJECT EXCLUDE_FROM_ALL package/user.cpp)
 target_link_libraries(user_program PRIVATE waft_program)

@@ -89,7 +89,8 @@ Mixing mixing_of(const Transport& transport, Eigen::Index particles, int duratio
   const waft::Solids solids = transport.domain().solids;
   Mixing found;
   Eigen::ArrayXd masses = Eigen::ArrayXd::Zero(grid.size());
-  for (int time = duration / 3 + 1; time <= duration; ++time) {
+  const int settling = duration / 3;
+  for (int time = settling + 1; time <= duration; ++time) {
     model.advance_to(time);
     for (Eigen::Index i = 0; i < model.particles().size(); ++i) {
       const Eigen::Vector3d at = model.particles().position(i).template cast<double>();
@@ -101,7 +102,7 @@ Mixing mixing_of(const Transport& transport, Eigen::Index particles, int duratio
                                        model.particles().states().topRows(3).cwiseAbs().maxCoeff());
     }
   }
-  masses /= duration - duration / 3;
+  masses /= duration - settling;
 
   const auto departure = [&](const auto& group_of) {
     Eigen::Array2Xd sums = Eigen::Array2Xd::Zero(2, 128);

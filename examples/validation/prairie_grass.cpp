@@ -141,7 +141,7 @@ Observations observations_in(const std::filesystem::path& path) {
 void print_scores(const Eigen::ArrayXXd& cases) {
   const Eigen::ArrayXd stability = cases.row(0);
   std::vector<std::pair<std::string, Eigen::ArrayX<bool>>> groups{
-      {"all", stability == stability},
+      {"all", stability.isFinite()},
       {"unstable, L > -50 m", stability < -0.02},
       {"near neutral", stability.abs() <= 0.02},
       {"stable, L < 50 m", stability > 0.02}};

@@ -266,6 +266,7 @@ class Dispersion {
           "the model instead");
     }
     std::vector<detail::PlumeFlight<Model, std::ranges::range_value_t<Sources>, Real, D>> plumes;
+    plumes.reserve(std::ranges::distance(sources));
     for (const auto& source : sources) {
       plumes.emplace_back(model_, source, accounts_.removal(), options_.seed, options.max_steps,
                           plumes.size() * detail::most_particles);

@@ -46,6 +46,7 @@ TEST_CASE("any polygon has the shoelace area, and is sampled evenly") {
     const int count = random.integer(4, 30);
     const double turn = (seed % 3 == 0 ? -2 : 2) * std::numbers::pi / count;
     std::vector<Eigen::Vector2d> corners;
+    corners.reserve(count);
     for (int n = 0; n < count; ++n) {
       corners.emplace_back(random.uniform(1, 10) *
                            Eigen::Vector2d(std::cos(n * turn), std::sin(n * turn)));
@@ -53,8 +54,8 @@ TEST_CASE("any polygon has the shoelace area, and is sampled evenly") {
     double area = 0;
     Eigen::Vector2d moment = Eigen::Vector2d::Zero();
     for (int n = 0; n < count; ++n) {
-      const Eigen::Vector2d a = corners[n];
-      const Eigen::Vector2d b = corners[(n + 1) % count];
+      const Eigen::Vector2d& a = corners[n];
+      const Eigen::Vector2d& b = corners[(n + 1) % count];
       const double part = (a.x() * b.y() - a.y() * b.x()) / 2;
       area += part;
       moment += part * (a + b) / 3;

@@ -68,15 +68,14 @@ class Solids {
   /// coordinates are never floats.
   [[nodiscard]] std::optional<Eigen::Array3i> air_cell(const Eigen::Vector3d& point) const {
     const CellGrid& cells = mask_->cells;
-    if (const Eigen::Array3i cell = cells.cell_of(point); !is_solid(cell)) {
+    if (Eigen::Array3i cell = cells.cell_of(point); !is_solid(cell)) {
       return cell;
     }
     const Eigen::Array3d size = point.array().abs();
     const Eigen::Array3d slack = (size < 1e5).select(2e-7 * size + 1e-9, 1e-14 * size);
     for (int n = 0; n < 8; ++n) {
       const Eigen::Array3d side = 2 * Eigen::Array3i(n % 2, n / 2 % 2, n / 4).cast<double>() - 1;
-      if (const Eigen::Array3i cell = cells.cell_of(point.array() + side * slack);
-          !is_solid(cell)) {
+      if (Eigen::Array3i cell = cells.cell_of(point.array() + side * slack); !is_solid(cell)) {
         return cell;
       }
     }

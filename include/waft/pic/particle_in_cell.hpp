@@ -146,7 +146,7 @@ class ParticleInCell {
   [[nodiscard]] GridField<2> wet_deposit() const { return accounts_.wet_deposit(); }
 
  private:
-  static const PicOptions& checked(const PicOptions& options) {
+  static PicOptions checked(const PicOptions& options) {
     detail::check_threads(options.threads);
     detail::check_step_options(options.step_fraction, options.max_step, 1);
     detail::require_positive("fixed_step", options.fixed_step.value_or(1));

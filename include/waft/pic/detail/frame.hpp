@@ -101,7 +101,7 @@ class Frame {
     }
     low_ = spacing_ * (centre / spacing_ - 0.5 * most_->cast<double>()).round();
     if (layer_.has_surface()) {
-      align_with_surfaces(centre.z());
+      align_with_surfaces(centre.z(), most_->z());
     }
   }
 
@@ -113,13 +113,13 @@ class Frame {
     return shape.cast<int>();
   }
 
-  void align_with_surfaces(double centre) {
+  void align_with_surfaces(double centre, int most_levels) {
     const double depth = layer_.lid - layer_.ground;
     const double levels = std::max(std::floor(depth / spacing_.z() * (1 + 1e-12)), 1.0);
     if (is_finite(depth)) {
       spacing_.z() = depth / levels;
     }
-    shape_.z() = static_cast<int>(std::min<double>(most_->z(), levels));
+    shape_.z() = static_cast<int>(std::min<double>(most_levels, levels));
 
     const double surface = layer_.has_ground() ? layer_.ground : layer_.lid;
     const double lowest = layer_.has_ground() ? 0 : -levels;

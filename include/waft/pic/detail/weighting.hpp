@@ -120,7 +120,7 @@ inline void move_with_corners(Swarm& swarm, const Packet& packet, const Frame& f
   constexpr int capacity = Stencils<float>::capacity;
   const CellBox patch = frame.box_round(packet.bounds).widened();
   const Cell strides = 4 * patch.strides();
-  const Eigen::Array3d spacing = frame.spacing();
+  const Eigen::Array3d& spacing = frame.spacing();
   const auto mix = [](const auto& a, const auto& b, float fraction) {
     return a + (b - a) * fraction;
   };

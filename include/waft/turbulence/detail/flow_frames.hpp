@@ -30,14 +30,15 @@ struct FlowFrames {
   [[nodiscard, gnu::noinline, gnu::flatten]] Vec3<T> wind(const Vec3<T>& position,
                                                           const T& time) const {
     const Place<T> place = locator.locate(position);
-    return times ? wind_between(place, time) : wind_in(place, [](int /*lane*/) { return 0; });
+    return times ? wind_between(place, times->locate(time))
+                 : wind_in(place, [](int /*lane*/) { return 0; });
   }
 
   template <Number T>
   [[nodiscard, gnu::noinline, gnu::flatten]] StressAir<T> air(const Vec3<T>& position,
                                                               const T& time) const {
     if (times) {
-      return air_between(position, time);
+      return air_between(position, *times, time);
     }
     const Place<T> place = locator.locate(position);
     const auto steady = [](int /*lane*/) { return 0; };
@@ -49,7 +50,7 @@ struct FlowFrames {
   [[nodiscard, gnu::noinline, gnu::flatten]] LocalStress<T> stress(const Vec3<T>& position,
                                                                    const T& time) const {
     if (times) {
-      const StressAir<T> all = air_between(position, time);
+      const StressAir<T> all = air_between(position, *times, time);
       return {all.factor, all.dissipation};
     }
     const auto found = turbulence_in(locator.locate(position), [](int /*lane*/) { return 0; });
@@ -66,8 +67,7 @@ struct FlowFrames {
 
   template <Number T>
   [[nodiscard, gnu::noinline, gnu::flatten]] Vec3<T> wind_between(const Place<T>& place,
-                                                                  const T& time) const {
-    const Between<T> when = times->locate(time);
+                                                                  const Between<T>& when) const {
     const auto frames = truncated(when.below);
     Vec3<T> sum;
     for (int later = 0; later < 2; ++later) {
@@ -79,9 +79,10 @@ struct FlowFrames {
 
   template <Number T>
   [[nodiscard, gnu::noinline, gnu::flatten]] StressAir<T> air_between(const Vec3<T>& position,
+                                                                      const Levels& record,
                                                                       const T& time) const {
     const Place<T> place = locator.locate(position);
-    const Between<T> when = times->locate(time);
+    const Between<T> when = record.locate(time);
     const auto frames = truncated(when.below);
     const auto fractions = to_floats(when.fraction);
     Interpolated<T> found = turbulence_in(place, [&](int lane) { return frames[lane]; });
@@ -91,8 +92,8 @@ struct FlowFrames {
         found[lane][n] += fractions[lane] * (later[lane][n] - found[lane][n]);
       }
     }
-    StressAir<T> air = air_of(position, place, wind_between(place, time), found);
-    air.change_rate = math::max(air.change_rate, T(2.0) * times->inverse_gap(when.below));
+    StressAir<T> air = air_of(position, place, wind_between(place, when), found);
+    air.change_rate = math::max(air.change_rate, T(2.0) * record.inverse_gap(when.below));
     return air;
   }
 
