@@ -13,6 +13,8 @@ namespace detail {
 /// An Eigen vector that a braced list of any numbers can initialise, in one dimension too.
 template <class Scalar, int D>
 struct Braced : Eigen::Matrix<Scalar, D, 1> {
+  Braced() : Eigen::Matrix<Scalar, D, 1>(Eigen::Matrix<Scalar, D, 1>::Zero()) {}
+
   template <class... Values>
     requires(sizeof...(Values) == D && (std::is_arithmetic_v<Values> && ...) &&
              (std::floating_point<Scalar> || (std::integral<Values> && ...)))

@@ -22,6 +22,13 @@ struct BetaSpline {
     return T(0.25) * outer * outer * outer - inner * inner * inner;
   }
 
+  template <Number T>
+  [[nodiscard]] T slope(const T& s) const {
+    const T outer = T(2.0) - s;
+    const T inner = math::max(T(1.0) - s, 0.0);
+    return T(3.0) * inner * inner - T(0.75) * outer * outer;
+  }
+
   [[nodiscard]] static double support() { return 2; }
 
   [[nodiscard]] static double normalisation(int dimensions) {

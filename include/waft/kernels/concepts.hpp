@@ -16,4 +16,11 @@ concept SmoothingKernel = requires(const K& kernel, const T& s_squared) {
   { kernel.shape(s_squared) } -> std::same_as<T>;
 };
 
+/// A kernel with a gradient, as smoothed-particle hydrodynamics needs: `slope(s)` is the derivative
+/// of its shape at a distance of s bandwidths.
+template <class K, class T = double>
+concept DifferentiableKernel = SmoothingKernel<K, T> && requires(const K& kernel, const T& s) {
+  { kernel.slope(s) } -> std::same_as<T>;
+};
+
 }  // namespace waft

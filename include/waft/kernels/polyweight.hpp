@@ -40,6 +40,12 @@ struct Polyweight {
     return detail::integer_power<Exponent>(T(1.0) - s_squared);
   }
 
+  template <Number T>
+    requires(Exponent > 0)
+  [[nodiscard]] T slope(const T& s) const {
+    return T(-2.0 * Exponent) * s * detail::integer_power<Exponent - 1>(T(1.0) - s * s);
+  }
+
   [[nodiscard]] static double normalisation(int dimensions) {
     return detail::power_normalisation(Exponent, dimensions);
   }

@@ -2,6 +2,10 @@
 
 // What any kernel has, whether or not it says so itself.
 
+#include <cmath>
+
+#include <Eigen/Core>
+
 #include <waft/core/detail/check.hpp>
 #include <waft/kernels/concepts.hpp>
 #include <waft/kernels/detail/quadrature.hpp>
@@ -33,6 +37,19 @@ double kernel_normalisation(const Kernel& kernel, int dimensions) {
     detail::require_positive("the integral of the kernel's shape", integral);
     return 1 / integral;
   }
+}
+
+/// The gradient of the kernel with unit integral, at an offset from its centre, in 1 to 3
+/// dimensions.
+template <DifferentiableKernel Kernel, int D>
+Eigen::Matrix<double, D, 1> kernel_gradient(const Kernel& kernel,
+                                            const Eigen::Matrix<double, D, 1>& offset,
+                                            double bandwidth) {
+  detail::require_finite("the offset", offset);
+  detail::require_positive("bandwidth", bandwidth);
+  const double s = offset.norm() / bandwidth;
+  const double slope = s < kernel_support(kernel) ? kernel.slope(s) : 0;
+  return slope * kernel_normalisation(kernel, D) / std::pow(bandwidth, D + 1) * offset.normalized();
 }
 
 }  // namespace waft

@@ -22,6 +22,11 @@ class TruncatedGaussian {
     return math::exp(T(-0.5) * s_squared);
   }
 
+  template <Number T>
+  [[nodiscard]] T slope(const T& s) const {
+    return -s * shape(s * s);
+  }
+
   [[nodiscard]] double support() const { return cutoff_; }
 
  private:

@@ -78,6 +78,14 @@ inline void require_non_negative(std::string_view name, double value) {
   }
 }
 
+inline void check_interval(double from, double to) {
+  require_finite("the start time", from);
+  require_finite("the time to advance to", to);
+  if (to < from) {
+    fail("time cannot go backwards, from ", from, " s to ", to, " s");
+  }
+}
+
 /// For limits, where infinity means none.
 inline void require_positive_limit(std::string_view name, double value) {
   if (!(value > 0)) {

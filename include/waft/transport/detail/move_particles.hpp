@@ -123,12 +123,4 @@ void move_particles(const Model& model, const ParticleArrays<Real>& arrays, cons
   }
 }
 
-inline void check_interval(double from, double to) {
-  require_finite("the start time", from);
-  require_finite("the time to advance to", to);
-  if (to < from) {
-    fail("time cannot go backwards, from ", from, " s to ", to, " s");
-  }
-}
-
 }  // namespace waft::detail
