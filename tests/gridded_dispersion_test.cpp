@@ -123,25 +123,27 @@ TEST_CASE("no concentration is reported in a solid, and none is lost to it") {
 }
 
 TEST_CASE("particles that escape are booked and removed, whatever the threads") {
-  const auto run = [](int threads) {
-    Dispersion model(
-        ThomsonDrift{even_flow()}, BoxCounter(),
-        {.threads = threads,
-         .removal = {.decay_rate = 0.01, .deposition_velocity = 0.02, .settling_velocity = 0.05}});
+  const Removal losses{.decay_rate = 0.01, .deposition_velocity = 0.02, .settling_velocity = 0.05};
+  const auto run = [](int threads, const Removal& removal) {
+    Dispersion model(ThomsonDrift{even_flow()}, BoxCounter(),
+                     {.threads = threads, .removal = removal});
     model.release(ContinuousSource{.position = {20, 10, 3}, .particles = 5000, .duration = 50});
     model.advance_to(20);
     model.advance_to(40);
     return model;
   };
-  const auto model = run(1);
+  // The far side is 20 s downwind, and under a tenth of the tracer meets another side first.
+  CHECK(run(1, {}).budget().escaped == doctest::Approx(20).epsilon(0.05));
+
+  const auto model = run(1, losses);
   const MassBudget budget = model.budget();
   CHECK(budget.released == doctest::Approx(40).epsilon(1e-12));
   CHECK(std::abs(budget.imbalance()) < 1e-12);
-  CHECK(budget.escaped > 10);
+  CHECK(budget.escaped > 0);
   CHECK(model.particles().size() < 2500);
   CHECK(model.particles().positions().row(0).maxCoeff() <= 40);
   CHECK(model.particles().masses().minCoeff() > 0);
-  CHECK(run(3).budget().escaped == budget.escaped);
+  CHECK(run(3, losses).budget().escaped == budget.escaped);
 }
 
 TEST_CASE("a roof takes a deposit as the ground does") {

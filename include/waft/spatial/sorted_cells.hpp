@@ -30,9 +30,10 @@ class SortedCellSearch {
 
   [[nodiscard]] std::span<const std::uint32_t> order() const { return view_of(sorted_.order); }
 
-  template <class Visit>
-  void for_each_run(const Point<double, D>& centre, Visit&& visit) const {
-    cells_.near(centre, [&](const CellBox<D>& near) {
+  /// `place` is a centre, or the `Bounds` of a few of the points.
+  template <class Place = Point<double, D>, class Visit>
+  void for_each_run(const Place& place, Visit&& visit) const {
+    cells_.near(place, [&](const CellBox<D>& near) {
       const CellBox<D> box = table_.distinct(near);
       const Index length = box.high[0] - box.low[0] + 1;
       const Index column = table_.column_of(box.low);

@@ -50,9 +50,8 @@ class SphOperators {
       : kernel_(std::move(kernel), options.bandwidth),
         near_(positions, kernel_.reach(), options.threads),
         boundaries_(kernel_, options.walls, std::move(options.solids)),
-        volumes_(volumes),
         densities_(std::move(options.densities)),
-        sorted_volumes_(sorted(volumes, "volume")) {
+        volumes_(sorted(volumes, "volume")) {
     if (near_.size() == 0) {
       detail::fail("there are no particles");
     }
@@ -105,13 +104,12 @@ class SphOperators {
   [[nodiscard]] Eigen::ArrayXd quasi_laplacian(const Values& values, const Values& coefficients,
                                                const Condition& condition = {}) const {
     const Sorted field = prepared(values, condition);
-    const auto pairs = exchange(coefficients);
+    const Eigen::Array2Xd changes = exchange(coefficients).changes(field);
     return near_.unsorted([&](Index place) {
       double inflow = 0;
       for_each_rise(place, field, condition, Point::Zero(),
                     [&](const auto& sample, double rise) { inflow += sample.fall * rise; });
-      return pairs.change_at(field, place).rate +
-             2 * coefficients[near_.particle_at(place)] * inflow;
+      return changes(0, place) + 2 * coefficients[near_.particle_at(place)] * inflow;
     });
   }
 
@@ -122,12 +120,8 @@ class SphOperators {
     detail::require_non_negative("the duration", duration);
     Sorted field = sorted(values, "value");
     const auto pairs = exchange(diffusivities);
-    Eigen::Array2Xd changes(2, near_.size());
     for (double left = duration; left > 0;) {
-      near_.for_each_place([&](Index place) {
-        const auto change = pairs.change_at(field, place);
-        changes.col(place) << change.rate, change.exchange;
-      });
+      const Eigen::Array2Xd changes = pairs.changes(field);
       const double steps = std::max(std::ceil(left * changes.row(1).maxCoeff() / 0.95), 1.0);
       if (constexpr double most = 1e9; steps > most) {
         detail::fail("diffusing for ", duration, " s would take more than ", most, " steps");
@@ -216,14 +210,14 @@ class SphOperators {
   }
 
   [[nodiscard]] Sums sums_at(Index place, const Sorted& field, const Condition& condition) const {
-    Sums sums = detail::sums_over_air(near_, kernel_, sorted_volumes_, field, place);
+    Sums sums = detail::sums_over_air(near_, kernel_, volumes_, field, place);
     for_each_rise(place, field, condition, sums.gradient(),
                   [&](const auto& sample, double rise) { sums.add(sample, rise); });
     return sums;
   }
 
   [[nodiscard]] Sums geometry_at(Index place) const {
-    Sums sums = detail::sums_over_air(near_, kernel_, sorted_volumes_, sorted_volumes_, place);
+    Sums sums = detail::sums_over_air(near_, kernel_, volumes_, volumes_, place);
     boundaries_.for_each(kernel_, near_.position(place),
                          [&](const auto& sample) { sums.add(sample, 0); });
     return sums;
@@ -234,7 +228,7 @@ class SphOperators {
     const Sorted field = prepared(values, condition);
     return near_.unsorted([&](Index place) {
       const Sums sums = sums_at(place, field, condition);
-      const double weight = sums.weight - left_out * sorted_volumes_[place];
+      const double weight = sums.weight - left_out * volumes_[place];
       return field[place] + (weight > 1e-9 * sums.weight ? sums.excess / weight : 0);
     });
   }
@@ -265,9 +259,8 @@ class SphOperators {
   Radial kernel_;
   detail::Neighbourhood<D> near_;
   detail::BoundarySamples<D> boundaries_;
-  Eigen::ArrayXd volumes_;
   Eigen::ArrayXd densities_;
-  Sorted sorted_volumes_;
+  Sorted volumes_;
 };
 
 }  // namespace waft

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include <vector>
 
 #include <Eigen/Core>
 
@@ -174,14 +173,18 @@ class SphTransport {
   /// `read(points)` at the receptors that are not in a solid, and zero at the rest.
   template <class Read>
   [[nodiscard]] Eigen::ArrayXd in_air(const Points& receptors, const Read& read) const {
-    std::vector<Eigen::Index> open;
+    const auto is_open = [&](Eigen::Index n) { return !stepper_.box().is_solid(receptors.col(n)); };
+    Points open(D, receptors.cols());
+    Eigen::Index count = 0;
     for (Eigen::Index n = 0; n < receptors.cols(); ++n) {
-      if (!stepper_.box().is_solid(receptors.col(n))) {
-        open.push_back(n);
-      }
+      open.col(count) = receptors.col(n);
+      count += is_open(n) ? 1 : 0;
     }
-    Eigen::ArrayXd values = Eigen::ArrayXd::Zero(receptors.cols());
-    values(open) = read(receptors(Eigen::all, open));
+    const Eigen::ArrayXd found = read(open.leftCols(count));
+    Eigen::ArrayXd values(receptors.cols());
+    for (Eigen::Index n = receptors.cols() - 1; n >= 0; --n) {
+      values[n] = is_open(n) ? found[--count] : 0;
+    }
     return values;
   }
 

@@ -183,6 +183,34 @@ int store_where(double* to, const T& value, const Mask& wanted) {
   return count;
 }
 
+/// Stores `first` plus the number of each lane of a float batch where `wanted` holds, and counts
+/// them. It may write a whole vector.
+template <class T, class Mask>
+int store_numbers_where(std::uint32_t* to, std::uint32_t first, const Mask& wanted) {
+#if XSIMD_WITH_AVX2 && !XSIMD_WITH_AVX512F
+  static constexpr auto packed = [] {
+    std::array<std::uint64_t, 256> table{};
+    for (unsigned bits = 1; bits < 256; ++bits) {
+      table[bits] = table[bits & (bits - 1)] << 8U | std::countr_zero(bits);
+    }
+    return table;
+  }();
+  const auto bits = static_cast<unsigned>(_mm256_movemask_ps(wanted));
+  using Words = Batch<std::uint32_t>;
+  store_lanes(to, Words(first) + Words(_mm256_cvtepu8_epi32(
+                                     _mm_cvtsi64_si128(static_cast<std::int64_t>(packed[bits])))));
+  return std::popcount(bits);
+#else
+  const auto flags = truncated(xsimd::select(wanted, T(1.0F), T(0.0F)));
+  int count = 0;
+  for (int lane = 0; lane < width<T>; ++lane) {
+    to[count] = first + lane;
+    count += flags[lane];
+  }
+  return count;
+#endif
+}
+
 /// The first lane in which a comparison of two `T` holds, or 0 if there is none.
 template <class T, class Mask>
 int first_lane_where(const Mask& condition) {

@@ -87,6 +87,13 @@ class Cells {
     }
   }
 
+  /// The same for any point of a region that has some of the points in it.
+  template <class Visit>
+  void near(const Bounds<D>& region, const Visit& visit) const {
+    visit(CellBox<D>{cell_of(region.low - reach_).max(occupied_.low),
+                     cell_of(region.high + reach_).min(occupied_.high)});
+  }
+
   [[nodiscard]] const CellBox<D>& occupied() const { return occupied_; }
   [[nodiscard]] int slices() const { return slices_; }
 

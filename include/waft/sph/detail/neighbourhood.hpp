@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -89,6 +90,32 @@ class Neighbourhood {
       T left = T(static_cast<ScalarOf<T>>(end - begin)) - lane_numbers<T>();
       for (; begin < end; begin += width<T>, left -= T(width<T>)) {
         visit(begin, left > T(0.0));
+      }
+    });
+  }
+
+  /// Calls `visit(places, runs)`, on all threads, for groups of at most `size` particles that lie
+  /// close together. The runs hold all their neighbours.
+  template <class Visit>
+  void for_each_group(int size, const Visit& visit) const {
+    const Blocks blocks{size_, 1024};
+    parallel_for(blocks.count(), threads_, [&](Index block, int /*worker*/) {
+      std::vector<Range> runs;
+      for (Range group{blocks[block].begin, 0}; group.begin < blocks[block].end;
+           group.begin = group.end) {
+        Bounds<D> region;
+        const Index last = std::min(group.begin + size, blocks[block].end);
+        for (group.end = group.begin; group.end < last; ++group.end) {
+          const Point<double, D> point = position(group.end);
+          const Bounds<D> wider = region.joined({point, point});
+          if ((wider.high - wider.low).maxCoeff() > (D == 2 ? 4 : 2) * reach_) {
+            break;
+          }
+          region = wider;
+        }
+        runs.clear();
+        search_.for_each_run(region, [&](Index begin, Index end) { runs.push_back({begin, end}); });
+        visit(group, runs);
       }
     });
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include <waft/sph/detail/neighbourhood.hpp>
@@ -18,14 +19,9 @@ namespace waft::detail {
 template <int D, class Kernel>
 class PairExchange {
  public:
-  struct Change {
-    double rate;      ///< of the particle's value
-    double exchange;  ///< the share of its own value that leaves it each second
-  };
-
-  /// The arrays are in the particles' own order. Empty densities are uniform.
+  /// The last two arrays are in the particles' own order. Empty densities are uniform.
   PairExchange(const Neighbourhood<D>& near, const Kernel& kernel,
-               const Eigen::Ref<const Eigen::ArrayXd>& volumes,
+               const SortedValues<double>& volumes,
                const Eigen::Ref<const Eigen::ArrayXd>& densities,
                const Eigen::Ref<const Eigen::ArrayXd>& coefficients)
       : near_(near), kernel_(kernel), volumes_(volumes) {
@@ -35,48 +31,60 @@ class PairExchange {
       fail("the particles reach from ", bounds.low, " to ", bounds.high, " m, which is more than ",
            most, " bandwidths");
     }
-    for (int axis = 0; axis < D; ++axis) {
-      const double middle = (bounds.low[axis] + bounds.high[axis]) / 2;
-      SortedValues<float>& row = rows_.emplace_back(near.size());
-      near.for_each_place([&](Index place) {
-        row[place] = static_cast<float>((near.coordinates(axis)[place] - middle) * per_metre);
-      });
+    for (int n = 0; n < D + 3; ++n) {
+      rows_.emplace_back(near.size());
     }
 
-    // Each is scaled to at most 1, and coefficients too small for a float's products are zero.
+    // Each is scaled to about 1, and coefficients too small for a float's products are zero.
+    const Point<double, D> middle = (bounds.low + bounds.high) / 2;
     const double largest = std::max(coefficients.maxCoeff(), 1e-300);
-    const double volume = volumes.maxCoeff();
-    const double density = densities.size() > 0 ? densities.maxCoeff() : 1;
-    const auto g = [&](Index i) {
-      return coefficients[i] > 1e-14 * largest ? coefficients[i] * (1 / largest) : 0;
-    };
-    const auto rho = [&](Index i) { return densities.size() > 0 ? densities[i] / density : 1; };
-    rows_.push_back(
-        near.template sorted<float>([&](Index i) { return g(i) * volumes[i] / volume; }));
-    rows_.push_back(near.template sorted<float>([&](Index i) { return g(i) * rho(i) + 1e-30; }));
-    rows_.push_back(near.template sorted<float>(rho));
+    const double volume = volumes[0];
+    near.for_each_place([&, per_largest = 1 / largest, per_volume = 1 / volume](Index place) {
+      const Index i = near.particle_at(place);
+      const double g = coefficients[i] > 1e-14 * largest ? coefficients[i] * per_largest : 0;
+      const double density = densities.size() > 0 ? densities[i] / densities[0] : 1;
+      unrolled<D>([&](auto axis) {
+        rows_[axis][place] =
+            static_cast<float>((near.coordinates(axis)[place] - middle[axis.value]) * per_metre);
+      });
+      rows_[D][place] = static_cast<float>(g * volumes[place] * per_volume);
+      rows_[D + 1][place] = static_cast<float>(g * density + 1e-30);
+      rows_[D + 2][place] = static_cast<float>(density);
+    });
     scale_ = -2 * largest * volume * volume * kernel.height() * per_metre * per_metre;
   }
 
-  [[nodiscard, gnu::flatten, gnu::noinline]] Change change_at(const SortedValues<double>& values,
-                                                              Index place) const {
-    using T = Batch<float>;
-    using Wide = Batch<double>;
-    if (rows_[D][place] == 0) {
-      return {0, 0};
-    }
-    std::array<const float*, D + 3> rows;
+  /// For each place, the rate of change of its value, and the share of it that leaves each second.
+  [[nodiscard]] Eigen::Array2Xd changes(const SortedValues<double>& values) const {
+    Eigen::Array2Xd found(2, near_.size());
+    near_.for_each_group(width<T>, [&](Range group, const std::vector<Range>& runs) {
+      exchange(group, runs, values, found);
+    });
+    return found;
+  }
+
+ private:
+  using T = Batch<float>;
+  using Wide = Batch<double>;
+  using Rows = std::array<const float*, D + 3>;
+
+  /// The lanes hold a group of particles, and their neighbours come one at a time.
+  [[gnu::flatten, gnu::noinline]] void exchange(Range group, const std::vector<Range>& runs,
+                                                const SortedValues<double>& values,
+                                                Eigen::Array2Xd& found) const {
+    Rows rows;
     std::array<T, D + 3> own;
     unrolled<D + 3>([&](auto n) {
       rows[n] = &rows_[n][0];
-      own[n] = T(rows[n][place]);
+      own[n] = load<T>(rows[n] + group.begin);
     });
     const T edge(static_cast<float>(kernel_.support() * kernel_.support()));
-    const Wide value(values[place]);
-    T exchange(0.0F);
+    const std::array value{load<Wide>(&values[group.begin]),
+                           load<Wide>(&values[group.begin + width<Wide>])};
+    T shares(0.0F);
     std::array rates{Wide(0.0), Wide(0.0)};
-    near_.template for_each_vector<T>(near_.position(place), [&](Index first, const auto& wanted) {
-      const auto other = [&](int n) { return load<T>(rows[n] + first); };
+    for_each_candidate(rows, group, runs, [&](Index place) {
+      const auto other = [&](int n) { return T(rows[n][place]); };
       T squared(0.0F);
       unrolled<D>([&](auto axis) {
         const T gap = other(axis) - own[axis];
@@ -84,25 +92,74 @@ class PairExchange {
       });
       const T s = math::sqrt(squared);
       const T weight =
-          math::select(wanted && squared < edge && squared > T(0.0F),
+          math::select(squared < edge && squared > T(0.0F),
                        kernel_.slope(s) * ((own[D] * other(D)) * (own[D + 2] + other(D + 2))) /
                            (s * (own[D + 1] + other(D + 1))),
                        0.0F);
-      exchange += weight;
+      shares += weight;
       const auto weights = to_array(weight);
       unrolled<2>([&](auto half) {
-        rates[half] += load_floats<Wide>(&weights[half * width<Wide>]) *
-                       (load<Wide>(&values[first + half * width<Wide>]) - value);
+        rates[half] +=
+            load_floats<Wide>(&weights[half * width<Wide>]) * (Wide(values[place]) - value[half]);
       });
     });
-    const double scale = scale_ / volumes_[near_.particle_at(place)];
-    return {scale * sum_lanes(rates[0] + rates[1]), scale * sum_lanes(exchange)};
+    const std::array rate_lanes{to_array(rates[0]), to_array(rates[1])};
+    const auto share_lanes = to_array(shares);
+    for (Index lane = 0; lane < group.size(); ++lane) {
+      const double scale = scale_ / volumes_[group.begin + lane];
+      found.col(group.begin + lane) << scale * rate_lanes[lane / width<Wide>][lane % width<Wide>],
+          scale * share_lanes[lane];
+    }
   }
 
- private:
+  /// Leaves out the particles that are beyond reach of the box round the group.
+  template <class Visit>
+  void for_each_candidate(const Rows& rows, Range group, const std::vector<Range>& runs,
+                          const Visit& visit) const {
+    std::array<T, D> low;
+    std::array<T, D> high;
+    unrolled<D>([&](auto axis) {
+      float least = rows[axis][group.begin];
+      float most = least;
+      for (Index place = group.begin; place < group.end; ++place) {
+        least = std::min(least, rows[axis][place]);
+        most = std::max(most, rows[axis][place]);
+      }
+      low[axis] = T(least);
+      high[axis] = T(most);
+    });
+    const T edge(static_cast<float>(1.001 * kernel_.support() * kernel_.support()));
+    constexpr int capacity = 512;
+    std::array<std::uint32_t, capacity + width<T>> places;
+    int count = 0;
+    const auto flush = [&] {
+      for (int n = 0; n < count; ++n) {
+        visit(places[n]);
+      }
+      count = 0;
+    };
+    for (const Range& run : runs) {
+      for (Index first = run.begin; first < run.end; first += width<T>) {
+        T squared(0.0F);
+        unrolled<D>([&](auto axis) {
+          const T at = load<T>(rows[axis] + first);
+          const T gap = at - math::clamp(at, low[axis], high[axis]);
+          squared += gap * gap;
+        });
+        count += store_numbers_where<T>(
+            &places[count], static_cast<std::uint32_t>(first),
+            squared < edge && lane_numbers<T>() < T(static_cast<float>(run.end - first)));
+        if (count > capacity) {
+          flush();
+        }
+      }
+    }
+    flush();
+  }
+
   const Neighbourhood<D>& near_;
   const Kernel& kernel_;
-  Eigen::Ref<const Eigen::ArrayXd> volumes_;
+  const SortedValues<double>& volumes_;
   std::vector<SortedValues<float>> rows_;  ///< the coordinates, g V, g ρ and ρ
   double scale_;
 };

@@ -223,20 +223,21 @@ class SphStepper {
     };
     const T duration(paths.duration);
     const T time(state.time + paths.duration / 2);
+    const auto all_lanes = duration >= T(0.0);
     const Vec3<T> start{coordinate(0), D == 3 ? coordinate(1) : T(0.0), coordinate(D - 1)};
     const Vec3<T> at_start = air_.wind(clamped(start), time);
-    check_wind(at_start, start, time, time == time);
+    check_wind(at_start, start, time, all_lanes);
     const auto [middle, signs] =
         walls_.bounce(clamped(start), clamped(start + T(0.5) * duration * at_start));
     const Vec3<T> wind = signs * air_.wind(middle, time);
-    check_wind(wind, middle, time, time == time);
+    check_wind(wind, middle, time, all_lanes);
 
     // A particle that thaws during the step has that share of its diffusivity.
     const T frozen_for = read([](const Parcel<D>& parcel) { return parcel.frozen_for; });
     const T thawed = math::clamp(duration - frozen_for, 0.0, duration);
     const T age = read([](const Parcel<D>& parcel) { return parcel.flight_time; }) + duration;
     const Vec3<T> k = air_.diffusivity(middle, time, math::max(age - T(0.5) * thawed, 0.0));
-    check_diffusivity(k, middle, time, time == time);
+    check_diffusivity(k, middle, time, all_lanes);
     store_lanes(&paths.diffusivities[first],
                 (k.z + T(options_.molecular_diffusivity)) * thawed / (duration + T(1e-300)));
     store_lanes(&paths.turning[first],
