@@ -130,7 +130,8 @@ class RandomWalk {
       const auto too_long = busy && plan.duration > T(1.5) * fitting;
       if (!math::any(too_long)) {
         const T by_age = math::max(fraction * (plan.age + plan.duration), first_step);
-        next_step = math::min(math::min(fitting, by_age), next_step + next_step);
+        // Time near the ground is judged from the ends of steps, so their lengths change slowly.
+        next_step = math::min(math::min(fitting, by_age), next_step + fraction * next_step);
         return;
       }
       plan.duration =

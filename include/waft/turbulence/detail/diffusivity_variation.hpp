@@ -49,13 +49,15 @@ DiffusivityVariation<T> differenced_variation(const Value& value, const Layer& l
                                               const T& duration) {
   DiffusivityVariation<T> variation = parabola_through(value, limits, centre, spread);
   const T reach = reach_of_step(spread, variation.gradient * duration);
+  // A surface is judged at its own distance, so that steps shorten gradually on the way to it.
   const auto departure = [&](const T& x) {
-    return math::abs(value(x) - here - variation.gradient * (x - centre));
+    const T distance = math::max(math::abs(x - centre), spread);
+    return math::abs(value(x) - here - variation.gradient * (x - centre)) /
+           (distance * distance + T(1e-30));
   };
   const T farthest = math::max(departure(math::max(centre - reach, limits.ground)),
                                departure(math::min(centre + reach, limits.lid)));
-  variation.bending =
-      math::max(variation.bending, (farthest + farthest) / (reach * reach + T(1e-30)));
+  variation.bending = math::max(variation.bending, farthest + farthest);
   return variation;
 }
 
