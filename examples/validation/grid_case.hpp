@@ -4,12 +4,16 @@
 // turbulence that decays behind it.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <waft/evaluation/turbulence_solutions.hpp>
 #include <waft/sph/sph.hpp>
 
 namespace grid_case {
+
+/// The flight times of the paper's Figure 3, in Lagrangian times.
+inline constexpr std::array stations{0.12, 1.55, 5.12, 10.1, 13.6};
 
 struct Profile {
   double distance;
@@ -19,62 +23,111 @@ struct Profile {
   double spread;          ///< over the closed form's
 };
 
-/// The profile at a flight time of `ages` Lagrangian times, from a run whose domain ends just
-/// beyond it. There are `resolution` particles to the closed form's σ.
+/// A domain that starts at the grid, and ends just beyond a flight time of `ages` Lagrangian times.
+/// There are `resolution` particles to the closed form's σ.
+template <int D>
+struct Tunnel {
+  using Point = Eigen::Matrix<double, D, 1>;
+
+  template <class Closure>
+  Tunnel(const waft::GridTurbulenceSolution& solution, const Closure& closure, double ages,
+         double resolution)
+      : exact(solution),
+        speed(exact.profile().at(waft::Vec3<double>{.x = exact.grid_position()}, 0.0).wind.x),
+        time(ages * exact.lagrangian_time()),
+        spacing(std::min(exact.spread(time) / resolution, speed * time / 30)),
+        columns(std::ceil(speed * time / spacing) + 8),
+        low(Point::Constant(-6 * spacing)),
+        high(-low) {
+    // It also holds the plume of a closure that starts with too much mixing.
+    const double first_mixing =
+        closure(waft::ClosureInput<>{exact.tke(0), exact.dissipation(0), 0});
+    const double widest = std::max(exact.spread(time), std::sqrt(2 * first_mixing * time));
+    low[0] = exact.grid_position();
+    high[0] = low[0] + columns * spacing;
+    high[D - 1] = spacing * std::ceil(4 * widest / spacing);
+    low[D - 1] = -high[D - 1];
+  }
+
+  [[nodiscard]] double flushed() const { return 1.3 * columns * spacing / speed; }
+
+  /// A line across the plume, at the flight time.
+  [[nodiscard]] Eigen::Matrix<double, D, Eigen::Dynamic> monitors() const {
+    Eigen::Matrix<double, D, Eigen::Dynamic> points = Point::Zero().replicate(1, 81);
+    points.row(0).setConstant(low[0] + speed * time);
+    points.row(D - 1).setLinSpaced(low[D - 1], high[D - 1]);
+    return points;
+  }
+
+  [[nodiscard]] Profile compared(const Eigen::ArrayXd& at_monitors) const {
+    const Eigen::ArrayXd heights = monitors().row(D - 1);
+    const Eigen::ArrayXd values = at_monitors.min(1);
+    const Eigen::ArrayXd expected =
+        heights.unaryExpr([&](double z) { return exact.concentration(z, time); });
+    return {speed * time, heights, values, (values - expected).abs().maxCoeff(),
+            (values * (1 - values)).sum() / (expected * (1 - expected)).sum()};
+  }
+
+  waft::GridTurbulenceSolution exact;
+  double speed;
+  double time;
+  double spacing;
+  double columns;
+  Point low;
+  Point high;
+};
+
+/// In the closed form's own flow.
 template <int D, class Closure>
 Profile profile(const waft::GridTurbulenceSolution& exact, const Closure& closure, double ages,
                 double resolution) {
-  using Point = Eigen::Matrix<double, D, 1>;
-  const waft::GridTurbulence air = exact.profile();
-  const double start = exact.grid_position();
-  const double speed = air.at(waft::Vec3<double>{.x = start}, 0.0).wind.x;
-  const double time = ages * exact.lagrangian_time();
-  const double sigma = exact.spread(time);
-  const double spacing = std::min(sigma / resolution, speed * time / 30);
-
-  // The domain also holds the plume of a closure that starts with too much mixing.
-  const double first_mixing = closure(waft::ClosureInput<>{exact.tke(0), exact.dissipation(0), 0});
-  const double widest = std::max(sigma, std::sqrt(2 * first_mixing * time));
-  const double half = spacing * std::ceil(4 * widest / spacing);
-  const double columns = std::ceil(speed * time / spacing) + 8;
-  Point low = Point::Constant(-6 * spacing);
-  Point high = -low;
-  low[0] = start;
-  high[0] = start + columns * spacing;
-  low[D - 1] = -half;
-  high[D - 1] = half;
-
-  waft::SphSource<D> source{.size = (high - low).template tail<D - 1>()};
-  source.position[0] = start;
-  source.position[D - 1] = -half / 2;
-  source.size[D - 2] = half;
-  source.rate = speed * source.size.prod();
+  const Tunnel<D> tunnel(exact, closure, ages, resolution);
+  waft::SphSource<D> source{.size = (tunnel.high - tunnel.low).template tail<D - 1>()};
+  source.position[0] = tunnel.low[0];
+  source.position[D - 1] = tunnel.low[D - 1] / 2;
+  source.size[D - 2] /= 2;
+  source.rate = tunnel.speed * source.size.prod();
 
   // The wind is uniform, so only the turbulence's decay limits a step.
   waft::SphTransport<D, waft::GridTurbulence, Closure> model(
-      air,
-      {.low = low,
-       .high = high,
-       .spacing = spacing,
+      exact.profile(),
+      {.low = tunnel.low,
+       .high = tunnel.high,
+       .spacing = tunnel.spacing,
        .sources = {source},
-       .courant_number = std::max(columns / 100, 1.0)},
+       .courant_number = std::max(tunnel.columns / 100, 1.0)},
       closure);
-  model.advance_to(1.3 * columns * spacing / speed);
+  model.advance_to(tunnel.flushed());
+  return tunnel.compared(model.concentration(tunnel.monitors()).values());
+}
 
-  Profile found{.distance = speed * time,
-                .heights = Eigen::ArrayXd::LinSpaced(81, -half, half),
-                .values = {},
-                .error = 0,
-                .spread = 0};
-  Eigen::Matrix<double, D, Eigen::Dynamic> monitors = Point::Zero().replicate(1, 81);
-  monitors.row(0).setConstant(start + found.distance);
-  monitors.row(D - 1) = found.heights;
-  found.values = model.concentration(monitors).values().min(1);
-  const Eigen::ArrayXd expected =
-      found.heights.unaryExpr([&](double z) { return exact.concentration(z, time); });
-  found.error = (found.values - expected).abs().maxCoeff();
-  found.spread = (found.values * (1 - found.values)).sum() / (expected * (1 - expected)).sum();
-  return found;
+struct Computed {
+  Profile profile;
+  double tke_error;  ///< the largest along the monitors, as a fraction
+  double dissipation_error;
+};
+
+/// With TGS, in the flow that `SphFlow` finds.
+template <int D>
+Computed computed(const waft::GridTurbulenceSolution& exact, double ages, double resolution) {
+  using Point = Eigen::Matrix<double, D, 1>;
+  const Tunnel<D> tunnel(exact, waft::TGS(), ages, resolution);
+  const auto inflow = [&](const Point& point, double /*time*/) {
+    return waft::AirState<D>{tunnel.speed * Point::UnitX(), exact.tke(0), exact.dissipation(0),
+                             point[D - 1] < 0 ? 1.0 : 0.0};
+  };
+  waft::SphFlow<D> flow({.low = tunnel.low,
+                         .high = tunnel.high,
+                         .spacing = tunnel.spacing,
+                         .x = {waft::Inlet(), waft::Outlet()},
+                         .y = {waft::Periodic(), waft::Periodic()},
+                         .z = {waft::free_slip, waft::free_slip},
+                         .inflow = inflow});
+  flow.advance_to(tunnel.flushed());
+  const waft::FlowValues<D> air = flow.at(tunnel.monitors());
+  return {tunnel.compared(air.concentrations),
+          (air.tke / exact.tke(tunnel.time) - 1).abs().maxCoeff(),
+          (air.dissipation / exact.dissipation(tunnel.time) - 1).abs().maxCoeff()};
 }
 
 }  // namespace grid_case

@@ -2,7 +2,6 @@
 // last, so each has a run of its own, with particles to suit it.
 
 #include <algorithm>
-#include <array>
 #include <cstdio>
 #include <string>
 #include <vector>
@@ -13,13 +12,13 @@
 
 namespace {
 
-constexpr std::array ages{0.12, 1.55, 5.12, 10.1, 13.6};
+using grid_case::stations;
 
 std::vector<grid_case::Profile> simulate(const waft::GridTurbulenceSolution& exact,
                                          const std::string& closure, int dimensions) {
   const auto [found, seconds] = validation::timed([&] {
-    std::vector<grid_case::Profile> profiles(ages.size());
-    std::ranges::transform(ages, profiles.begin(), [&](double age) {
+    std::vector<grid_case::Profile> profiles(stations.size());
+    std::ranges::transform(stations, profiles.begin(), [&](double age) {
       return dimensions == 2
                  ? grid_case::profile<2>(exact, validation::NamedClosure{closure}, age, 6)
                  : grid_case::profile<3>(exact, validation::NamedClosure{closure}, age, 4);
@@ -39,10 +38,7 @@ bool is_accurate(const std::vector<grid_case::Profile>& profiles) {
 }
 
 bool check(validation::Table& table, const validation::Flags& flags) {
-  const std::string closure = flags.text("--closure", "tgs");
-  if (std::ranges::count(validation::closure_names, closure) == 0) {
-    flags.refuse("--closure", "constant, tls, sthit or tgs");
-  }
+  const std::string closure(validation::closure_in(flags, "tgs").name);
   const auto dimensions = static_cast<int>(flags.count("--dimensions", 2));
   if (dimensions != 2 && dimensions != 3) {
     flags.refuse("--dimensions", "2 or 3");
@@ -53,7 +49,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
 
   table.columns({"x", "z", "c"}, true);
   std::printf("The largest error, and the spread over the closed form's, at t / TL =\n%12s", "");
-  for (const double age : ages) {
+  for (const double age : stations) {
     std::printf("%14.3g", age);
   }
   std::puts("");

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string_view>
 
 #include <waft/turbulence/schmidt_closures.hpp>
+
+#include "flags.hpp"
 
 namespace validation {
 
@@ -24,5 +27,14 @@ struct NamedClosure {
     return name == "tls" ? waft::tls_diffusivity(flow) : waft::tgs_diffusivity(flow);
   }
 };
+
+/// That of `--closure`.
+inline NamedClosure closure_in(const Flags& flags, const char* otherwise) {
+  const auto* found = std::ranges::find(closure_names, flags.text("--closure", otherwise));
+  if (found == closure_names.end()) {
+    flags.refuse("--closure", "constant, tls, sthit or tgs");
+  }
+  return {*found};
+}
 
 }  // namespace validation

@@ -120,7 +120,7 @@ bool check(validation::Table& table) {
   langevin("neutral", {2, 20, 100, 200'000}, ThomsonDrift(layer(1e9)));
   langevin("convective, skewed", {50, 150, 500, 100'000}, SkewedDrift(layer(-10)));
   const AirColumn neutral = layer(1e9);
-  compare("neutral, random walk", {2, 20, 100, 60'000},
+  compare("neutral, random walk", {2, 20, 100, 150'000},
           RandomWalk(neutral, ProfileDiffusivity(neutral)),
           RandomWalk(neutral, ProfileDiffusivity(neutral),
                      {.step_fraction = RandomWalkOptions().step_fraction / 2}));

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
 #include <Eigen/Core>
+
+#include <waft/core/detail/check.hpp>
 
 namespace waft {
 
@@ -36,6 +39,20 @@ std::vector<WallFace<D>> box_walls(const Eigen::Matrix<double, D, 1>& low,
       corners[1][first] = corners[2][first] = high[first];
       corners[2][second] = corners[3][second] = high[second];
     }
+  }
+  return faces;
+}
+
+/// The faces of a box that has the air outside it.
+template <int D>
+std::vector<WallFace<D>> block_faces(const Eigen::Matrix<double, D, 1>& low,
+                                     const Eigen::Matrix<double, D, 1>& high) {
+  if (!(low.array() < high.array()).all()) {
+    detail::fail("a block is from ", low, " to ", high, " m; it must not be empty");
+  }
+  std::vector<WallFace<D>> faces = box_walls<D>(low, high);
+  for (WallFace<D>& face : faces) {
+    std::ranges::reverse(face.corners);
   }
   return faces;
 }

@@ -7,6 +7,7 @@
 // The rest is in alphabetical order.
 #include <waft/kernels/anti_cluster.hpp>
 #include <waft/sph/operators.hpp>
+#include <waft/sph/sph_flow.hpp>
 #include <waft/sph/sph_transport.hpp>
 #include <waft/turbulence/boundary_layer.hpp>
 #include <waft/turbulence/grid_turbulence.hpp>

@@ -154,12 +154,7 @@ class SphTransport {
 
   template <class Receptors>
   [[nodiscard]] Points checked(const Receptors& receptors) const {
-    Points points;
-    if constexpr (detail::is_grid<Receptors>) {
-      points = receptors.nodes();
-    } else {
-      points = detail::with_rows<D>(receptors, "receptors").template cast<double>();
-    }
+    Points points = detail::points_of<D>(receptors);
     for (Eigen::Index n = 0; n < points.cols(); ++n) {
       // A grid's last node may round past a side.
       if (const auto inside = stepper_.box().clamped(points.col(n));

@@ -187,7 +187,13 @@ int store_where(double* to, const T& value, const Mask& wanted) {
 /// them. It may write a whole vector.
 template <class T, class Mask>
 int store_numbers_where(std::uint32_t* to, std::uint32_t first, const Mask& wanted) {
-#if XSIMD_WITH_AVX2 && !XSIMD_WITH_AVX512F
+#if XSIMD_WITH_AVX512F
+  const __mmask16 bits = wanted;
+  const __m512i lanes = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  store_lanes(to, Batch<std::uint32_t>(first) +
+                      Batch<std::uint32_t>(_mm512_maskz_compress_epi32(bits, lanes)));
+  return std::popcount(bits);
+#elif XSIMD_WITH_AVX2
   static constexpr auto packed = [] {
     std::array<std::uint64_t, 256> table{};
     for (unsigned bits = 1; bits < 256; ++bits) {
@@ -208,6 +214,17 @@ int store_numbers_where(std::uint32_t* to, std::uint32_t first, const Mask& want
     count += flags[lane];
   }
   return count;
+#endif
+}
+
+/// 1 / √x, to at least three digits.
+inline Batch<float> rough_inverse_root(const Batch<float>& x) {
+#if XSIMD_WITH_AVX512F
+  return _mm512_maskz_rsqrt14_ps(0xffff, x);
+#elif XSIMD_WITH_AVX
+  return _mm256_rsqrt_ps(x);
+#else
+  return Batch<float>(1.0F) / xsimd::sqrt(x);
 #endif
 }
 

@@ -3,16 +3,17 @@
 // The part of a particle's kernel that lies in walls and solid bodies. Beyond a wall it is
 // integrated along rays, in which each wall hides those behind it, so corners need no special case.
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <string>
 #include <utility>
 #include <vector>
 
-#include <Eigen/Geometry>
+#include <Eigen/Core>
 
 #include <waft/sph/boundaries.hpp>
+#include <waft/sph/detail/checked_face.hpp>
 #include <waft/sph/detail/neighbourhood.hpp>
 
 namespace waft::detail {
@@ -29,76 +30,6 @@ struct BoundarySample {
   double weight_moment;  ///< of r W
   double fall;           ///< of -dW/dr
   double fall_moment;    ///< of -r dW/dr
-};
-
-template <int D>
-class CheckedFace {
-  using Vector = Point<double, D>;
-
- public:
-  CheckedFace(const WallFace<D>& face, std::size_t number) {
-    const std::vector<Vector>& corners = face.corners;
-    if (D == 2 ? corners.size() != 2 : corners.size() < 3) {
-      fail("wall ", number, " has ", corners.size(), " corners; it needs ",
-           D == 2 ? "2" : "at least 3");
-    }
-    for (const Vector& corner : corners) {
-      require_finite("a wall's corner", corner);
-      bounds_ = bounds_.joined({corner, corner});
-    }
-    find_edges(corners);
-    const double slack = 1e-9 * (bounds_.high - bounds_.low).norm();
-    const auto fits = [&](const Vector& corner) {
-      return std::abs(height_of(corner)) <= slack && covers(corner, slack);
-    };
-    if (normal_.isZero() || !std::ranges::all_of(corners, fits)) {
-      fail("wall ", number, " has no extent, or is not flat and convex");
-    }
-  }
-
-  [[nodiscard]] const Vector& normal() const { return normal_; }
-  [[nodiscard]] double height_of(const Vector& point) const { return normal_.dot(point - origin_); }
-
-  [[nodiscard]] bool faces(const Vector& point, double reach) const {
-    const double height = height_of(point);
-    return height >= 0 && height < reach &&
-           bounds_.widened(Vector::Constant(reach)).contains(point);
-  }
-
-  /// For a point in its plane.
-  [[nodiscard]] bool covers(const Vector& point, double slack) const {
-    return std::ranges::all_of(
-        edges_, [&](const Edge& edge) { return edge.inwards.dot(point - edge.start) >= -slack; });
-  }
-
- private:
-  struct Edge {
-    Vector start;
-    Vector inwards;
-  };
-
-  void find_edges(const std::vector<Vector>& corners) {
-    origin_ = corners[0];
-    if constexpr (D == 2) {
-      const Vector along = (corners[1] - corners[0]).normalized();
-      normal_ = {-along.y(), along.x()};
-      edges_ = {{corners[0], along}, {corners[1], -along}};
-    } else {
-      for (std::size_t n = 2; n < corners.size(); ++n) {
-        normal_ += (corners[n - 1] - origin_).cross(corners[n] - origin_);
-      }
-      normal_.normalize();
-      for (std::size_t n = 0; n < corners.size(); ++n) {
-        const Vector along = corners[(n + 1) % corners.size()] - corners[n];
-        edges_.push_back({corners[n], normal_.cross(along).normalized()});
-      }
-    }
-  }
-
-  Vector origin_;
-  Vector normal_ = Vector::Zero();
-  std::vector<Edge> edges_;
-  Bounds<D> bounds_;
 };
 
 template <int D>
@@ -119,7 +50,7 @@ class BoundarySamples {
       require_positive("a solid particle's volume", volume);
     }
     for (const WallFace<D>& wall : walls) {
-      faces_.emplace_back(wall, faces_.size());
+      faces_.emplace_back(wall, "wall " + std::to_string(faces_.size()));
     }
     if (!walls.empty()) {
       spread_rays();

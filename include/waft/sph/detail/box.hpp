@@ -30,6 +30,37 @@ inline Vec3<double> as_vec3(const Eigen::Vector3d& point) {
 
 inline Eigen::Vector3d as_vector(const Vec3<double>& point) { return {point.x, point.y, point.z}; }
 
+/// The centres of the cells that fill a box, with the spacing rounded to fit each side.
+template <int D>
+Grid<D> lattice_in(const Bounds<D>& box, double wanted_spacing) {
+  const Point<double, D> sides = box.high - box.low;
+  if (!is_finite(sides) || sides.minCoeff() <= 0) {
+    fail("the domain is from ", box.low, " to ", box.high, " m; it must be finite and not empty");
+  }
+  require_positive("spacing", wanted_spacing);
+  const Point<double, D> counts = (sides / wanted_spacing).array().round();
+  if (constexpr int least = 5; counts.minCoeff() < least) {
+    fail("the spacing is ", wanted_spacing, " m, which is too coarse for a domain of ", sides,
+         " m; each side needs at least ", least, " particles");
+  }
+  if (constexpr double most = 1e9; counts.prod() > most) {
+    fail("a spacing of ", wanted_spacing, " m would take ", counts.prod(),
+         " particles; the most is ", most);
+  }
+  const Point<double, D> spacing = sides.cwiseQuotient(counts);
+  return Grid<D>({.origin = box.low + spacing / 2, .spacing = spacing, .shape = counts});
+}
+
+/// A grid's nodes, or the columns of a matrix.
+template <int D, class Receptors>
+PointMatrix<double, D> points_of(const Receptors& receptors) {
+  if constexpr (is_grid<Receptors>) {
+    return receptors.nodes();
+  } else {
+    return with_rows<D>(receptors, "receptors").template cast<double>();
+  }
+}
+
 /// A volume of air, which carries its pollutant along.
 template <int D>
 struct Parcel {
@@ -49,7 +80,7 @@ class Box {
  public:
   Box(const SphOptions<D>& options, const Layer& layer, Domain domain)
       : bounds_{options.low, options.high},
-        lattice_(lattice_of(options)),
+        lattice_(lattice_in(bounds_, options.spacing)),
         domain_(std::move(domain)) {
     for (const Vector& corner : {bounds_.low, bounds_.high}) {
       check_position(corner, layer, "a corner of the box");
@@ -81,26 +112,6 @@ class Box {
   }
 
  private:
-  static Grid<D> lattice_of(const SphOptions<D>& options) {
-    const Vector sides = options.high - options.low;
-    if (!is_finite(sides) || sides.minCoeff() <= 0) {
-      fail("the domain is from ", options.low, " to ", options.high,
-           " m; it must be finite and not empty");
-    }
-    require_positive("spacing", options.spacing);
-    const Vector counts = (sides / options.spacing).array().round();
-    if (constexpr int least = 5; counts.minCoeff() < least) {
-      fail("the spacing is ", options.spacing, " m, which is too coarse for a domain of ", sides,
-           " m; each side needs at least ", least, " particles");
-    }
-    if (constexpr double most = 1e9; counts.prod() > most) {
-      fail("a spacing of ", options.spacing, " m would take ", counts.prod(),
-           " particles; the most is ", most);
-    }
-    const Vector spacing = sides.cwiseQuotient(counts);
-    return Grid<D>({.origin = options.low + spacing / 2, .spacing = spacing, .shape = counts});
-  }
-
   Bounds<D> bounds_;
   Grid<D> lattice_;
   Domain domain_;

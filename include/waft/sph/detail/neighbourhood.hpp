@@ -46,6 +46,7 @@ class Neighbourhood {
   }
 
   [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] Blocks blocks() const { return {size_, 1024}; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] const Bounds<D>& bounds() const { return bounds_; }
   [[nodiscard]] Index particle_at(Index place) const { return search_.order()[place]; }
@@ -62,7 +63,7 @@ class Neighbourhood {
   /// Calls `work(place)` for every place, on all threads.
   template <class Work>
   void for_each_place(const Work& work) const {
-    parallel_for_each({size_, 1024}, threads_, [&](Index place, Index /*block*/) { work(place); });
+    parallel_for_each(blocks(), threads_, [&](Index place, Index /*block*/) { work(place); });
   }
 
   /// `value_of(particle)` at each particle's place.
@@ -95,10 +96,10 @@ class Neighbourhood {
   }
 
   /// Calls `visit(places, runs)`, on all threads, for groups of at most `size` particles that lie
-  /// close together. The runs hold all their neighbours.
+  /// close together, and in one of the `blocks`. The runs hold all their neighbours.
   template <class Visit>
   void for_each_group(int size, const Visit& visit) const {
-    const Blocks blocks{size_, 1024};
+    const Blocks blocks = this->blocks();
     parallel_for(blocks.count(), threads_, [&](Index block, int /*worker*/) {
       std::vector<Range> runs;
       for (Range group{blocks[block].begin, 0}; group.begin < blocks[block].end;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdint>
 #include <vector>
 
+#include <waft/sph/detail/candidates.hpp>
 #include <waft/sph/detail/neighbourhood.hpp>
 
 namespace waft::detail {
@@ -83,7 +83,7 @@ class PairExchange {
                            load<Wide>(&values[group.begin + width<Wide>])};
     T shares(0.0F);
     std::array rates{Wide(0.0), Wide(0.0)};
-    for_each_candidate(rows, group, runs, [&](Index place) {
+    const auto add = [&](Index place) {
       const auto other = [&](int n) { return T(rows[n][place]); };
       T squared(0.0F);
       unrolled<D>([&](auto axis) {
@@ -102,7 +102,9 @@ class PairExchange {
         rates[half] +=
             load_floats<Wide>(&weights[half * width<Wide>]) * (Wide(values[place]) - value[half]);
       });
-    });
+    };
+    for_each_candidate<D>(rows, group, runs, kernel_.support(),
+                          [&](const auto& places) { std::ranges::for_each(places, add); });
     const std::array rate_lanes{to_array(rates[0]), to_array(rates[1])};
     const auto share_lanes = to_array(shares);
     for (Index lane = 0; lane < group.size(); ++lane) {
@@ -110,51 +112,6 @@ class PairExchange {
       found.col(group.begin + lane) << scale * rate_lanes[lane / width<Wide>][lane % width<Wide>],
           scale * share_lanes[lane];
     }
-  }
-
-  /// Leaves out the particles that are beyond reach of the box round the group.
-  template <class Visit>
-  void for_each_candidate(const Rows& rows, Range group, const std::vector<Range>& runs,
-                          const Visit& visit) const {
-    std::array<T, D> low;
-    std::array<T, D> high;
-    unrolled<D>([&](auto axis) {
-      float least = rows[axis][group.begin];
-      float most = least;
-      for (Index place = group.begin; place < group.end; ++place) {
-        least = std::min(least, rows[axis][place]);
-        most = std::max(most, rows[axis][place]);
-      }
-      low[axis] = T(least);
-      high[axis] = T(most);
-    });
-    const T edge(static_cast<float>(1.001 * kernel_.support() * kernel_.support()));
-    constexpr int capacity = 512;
-    std::array<std::uint32_t, capacity + width<T>> places;
-    int count = 0;
-    const auto flush = [&] {
-      for (int n = 0; n < count; ++n) {
-        visit(places[n]);
-      }
-      count = 0;
-    };
-    for (const Range& run : runs) {
-      for (Index first = run.begin; first < run.end; first += width<T>) {
-        T squared(0.0F);
-        unrolled<D>([&](auto axis) {
-          const T at = load<T>(rows[axis] + first);
-          const T gap = at - math::clamp(at, low[axis], high[axis]);
-          squared += gap * gap;
-        });
-        count += store_numbers_where<T>(
-            &places[count], static_cast<std::uint32_t>(first),
-            squared < edge && lane_numbers<T>() < T(static_cast<float>(run.end - first)));
-        if (count > capacity) {
-          flush();
-        }
-      }
-    }
-    flush();
   }
 
   const Neighbourhood<D>& near_;

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include <waft/sph/detail/rigid_body.hpp>
+#include <waft/sph/turbulence_models.hpp>
+
+namespace waft::detail {
+
+template <int D>
+struct AirParticle {
+  Point<double, D> position;
+  Point<double, D> velocity;
+  double pressure = 0;  ///< over the density, m²/s²
+  Eddies eddies = {};
+  double concentration = 0;
+  double age = 0;  ///< the mean for its pollutant, weighted by mass (eq. 5.25), s
+};
+
+template <int D>
+struct FlowState {
+  std::vector<AirParticle<D>> particles = {};
+  std::vector<double> backlogs = {};  ///< for each tube of the inlets, in particles
+  std::vector<Motion<D>> bodies = {};
+  double time = 0;
+  double released = 0;
+  double escaped = 0;
+  Index steps = 0;
+};
+
+/// Checks the air that a user's function gives, and makes a particle of it.
+template <int D>
+AirParticle<D> particle_of(const AirState<D>& air, const Point<double, D>& position, double density,
+                           bool needs_eddies, const char* whose) {
+  const Eigen::Array3d amounts(air.tke, air.dissipation, air.concentration);
+  if (!is_finite(air.velocity) || !is_finite(air.pressure) || !is_finite(amounts) ||
+      amounts.minCoeff() < 0) {
+    fail("the ", whose, " at ", position, " has a velocity of ", air.velocity, ", a pressure of ",
+         air.pressure, ", and a tke, dissipation and concentration of ", amounts,
+         "; all must be finite, and the last three not negative");
+  }
+  if (needs_eddies && amounts.head<2>().minCoeff() == 0) {
+    fail("the ", whose, " at ", position, " has a tke of ", air.tke, " and a dissipation of ",
+         air.dissipation, "; the turbulence model needs both to be positive");
+  }
+  return {position,
+          air.velocity,
+          air.pressure / density,
+          {air.tke, air.dissipation},
+          air.concentration};
+}
+
+}  // namespace waft::detail

@@ -1,0 +1,210 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <waft/core/detail/sums.hpp>
+#include <waft/sph/detail/flow_start.hpp>
+#include <waft/sph/detail/flow_step.hpp>
+#include <waft/sph/detail/flow_sums.hpp>
+#include <waft/sph/flow_options.hpp>
+#include <waft/sph/mean_flow.hpp>
+#include <waft/sph/operators.hpp>
+#include <waft/sph/options.hpp>
+#include <waft/sph/turbulence_models.hpp>
+#include <waft/transport/removal.hpp>
+
+namespace waft {
+
+/// The mean wind, its turbulence and a pollutant, by weakly compressible smoothed-particle
+/// hydrodynamics (Amicarelli 2025). Each particle obeys
+///
+///     du/dt = a - ∇p / ρ + ∇·((ν + νT) ∇u),    dρ/dt = -ρ ∇·u,    p = c² (ρ - ρ0)
+///     dC/dt = ∇·((Dm + K) ∇C)
+///
+/// where the model gives νT, and the closure K.
+///
+/// Time starts at zero. A run that fails keeps the last step that was good, and one that is
+/// cancelled is undone. In two dimensions, points are (x, z).
+template <int D, TurbulenceModel Model = KEpsilon, SchmidtClosure Closure = TGS>
+  requires(D == 2 || D == 3)
+class SphFlow {
+  using Index = Eigen::Index;
+  using Points = Eigen::Matrix<double, D, Eigen::Dynamic>;
+  static constexpr bool needs_eddies = detail::CarriesEddies<Model>;
+
+ public:
+  explicit SphFlow(SphFlowOptions<D> options, Model model = {}, Closure closure = {})
+      : setting_(std::make_shared<const detail::FlowSetting<D>>(std::move(options), needs_eddies)),
+        model_(std::move(model)),
+        closure_(std::move(closure)),
+        state_(detail::filled_box(*setting_, needs_eddies)),
+        sound_speed_(detail::sound_speed_for(*setting_, state_)) {
+    detail::fit_to_solids(*setting_, state_, sound_speed_);
+  }
+
+  /// Runs to exactly `time`, in seconds.
+  void advance_to(double time, const Progress& progress = {}) {
+    undone_if_cancelled(progress, [&] { run(time, nullptr, reporter(time, progress)); });
+  }
+
+  /// The same, and returns the mean over that run.
+  MeanFlow<D> average_to(double time, const Progress& progress = {}) {
+    detail::require_positive("the time to average over", time - state_.time);
+    detail::FlowSums<D> sums(*setting_);
+    undone_if_cancelled(progress, [&] { run(time, &sums, reporter(time, progress)); });
+    return {setting_, sums.means()};
+  }
+
+  /// Averages over the time in which the rms wind goes half the length of the box, again and again,
+  /// and returns the first mean that is like the one before. The rms change of the velocity, and
+  /// the changes of the total TKE and pollutant, are then within the tolerance.
+  MeanFlow<D> advance_to_steady_state(const SteadyStateOptions& options = {}) {
+    detail::require_positive("tolerance", options.tolerance);
+    detail::require_positive("max_flushes", options.max_flushes);
+    const double length = (setting_->options.high - setting_->options.low).maxCoeff();
+    const double speed = std::sqrt(particles().velocities.colwise().squaredNorm().mean());
+    const double flush = length / std::max(speed, sound_speed_ / 30);
+    const double start = time();
+    detail::AirTable<D> means;
+    undone_if_cancelled(options.progress, [&] {
+      for (int halves = 1; halves <= 2 * options.max_flushes; ++halves) {
+        detail::FlowSums<D> sums(*setting_);
+        run(start + halves * flush / 2, &sums,
+            [&] { detail::report(options.progress, (time() - start) / (time() - start + flush)); });
+        const detail::AirTable<D> before = std::exchange(means, sums.means());
+        if (halves > 2 && are_alike(before, means, options.tolerance)) {
+          return;
+        }
+      }
+      detail::fail<RunFailed>("there is no steady state to within ", options.tolerance, " after ",
+                              options.max_flushes, " flushes of ", flush,
+                              " s; if the flow sheds eddies, call average_to");
+    });
+    return {setting_, std::move(means)};
+  }
+
+  /// The air now, filtered in space (eq. 3.16), at a `Grid<D>` or at the columns of a matrix.
+  template <class Receptors>
+  [[nodiscard]] FlowValues<D> at(const Receptors& receptors) const {
+    Points points = detail::points_in(setting_->domain, receptors);
+    const detail::Crowd<D> crowd(state_.particles, {}, setting_->domain, setting_->options.threads);
+    Points positions(D, crowd.size());
+    detail::AirTable<D> known(D + 4, crowd.size());
+    crowd.near().for_each_place([&](Index place) {
+      positions.col(place) = crowd.near().position(place);
+      known.col(place) = detail::numbers_of(crowd[place], setting_->options.density);
+    });
+    const SphOperatorOptions<D> filter{.bandwidth = setting_->domain.bandwidth(),
+                                       .threads = setting_->options.threads};
+    const SphOperators<D> operators(
+        positions, Eigen::ArrayXd::Constant(crowd.size(), particle_volume()), filter);
+
+    // A receptor in a solid reads at a particle, and is then set to zero.
+    Points open = points;
+    Eigen::ArrayXd in_air = Eigen::ArrayXd::Ones(points.cols());
+    for (Index n = 0; n < points.cols(); ++n) {
+      if (setting_->is_solid(points.col(n), state_.bodies)) {
+        open.col(n) = positions.col(0);
+        in_air[n] = 0;
+      }
+    }
+    detail::AirTable<D> table(D + 4, points.cols());
+    for (int row = 0; row < D + 4; ++row) {
+      table.row(row) = in_air * operators.at(open, known.row(row).transpose());
+    }
+    table.template bottomRows<3>() = table.template bottomRows<3>().max(0);
+    return detail::values_of<D>(std::move(points), table);
+  }
+
+  /// The particles' own values. A density is ρ0 + p / c².
+  [[nodiscard]] FlowValues<D> particles() const {
+    Points positions(D, std::ssize(state_.particles));
+    detail::AirTable<D> table(D + 4, positions.cols());
+    for (Index n = 0; n < positions.cols(); ++n) {
+      positions.col(n) = state_.particles[n].position;
+      table.col(n) = detail::numbers_of(state_.particles[n], setting_->options.density);
+    }
+    return detail::values_of<D>(std::move(positions), table);
+  }
+
+  [[nodiscard]] std::vector<BodyState<D>> bodies() const {
+    return {state_.bodies.begin(), state_.bodies.end()};
+  }
+
+  /// What is `released` includes the first particles' pollutant and what came through the inlets.
+  [[nodiscard]] MassBudget budget() const {
+    const Eigen::ArrayXd values = particles().concentrations;
+    return {.released = state_.released,
+            .airborne = particle_volume() * detail::pairwise_sum(values.data(), values.size()),
+            .escaped = state_.escaped};
+  }
+
+  [[nodiscard]] double time() const { return state_.time; }
+  [[nodiscard]] Index steps() const { return state_.steps; }
+  [[nodiscard]] double sound_speed() const { return sound_speed_; }
+  [[nodiscard]] double particle_volume() const { return setting_->domain.particle_volume(); }
+
+ private:
+  static bool are_alike(const detail::AirTable<D>& a, const detail::AirTable<D>& b,
+                        double tolerance) {
+    const auto total_is_alike = [&](int row, double least) {
+      return std::abs(a.row(row).sum() - b.row(row).sum()) <=
+             tolerance * (b.row(row).sum() + least);
+    };
+    const double energy = b.template topRows<D>().square().sum();
+    return (a - b).template topRows<D>().square().sum() <= tolerance * tolerance * energy &&
+           total_is_alike(D + 1, 1e-3 * energy) && total_is_alike(D + 3, 0);
+  }
+
+  template <class Work>
+  void undone_if_cancelled(const Progress& progress, const Work& work) {
+    detail::FlowState<D> first = progress ? state_ : detail::FlowState<D>();
+    try {
+      work();
+    } catch (const Cancelled&) {
+      if (progress) {
+        state_ = std::move(first);
+      }
+      throw;
+    }
+  }
+
+  [[nodiscard]] auto reporter(double end, const Progress& progress) const {
+    return [&, end, start = time()] { detail::report(progress, (time() - start) / (end - start)); };
+  }
+
+  template <class Report>
+  void run(double end, detail::FlowSums<D>* sums, const Report& report) {
+    detail::check_interval(time(), end);
+    while (time() < end) {
+      state_ = stepped(end, sums);
+      report();
+    }
+  }
+
+  [[nodiscard]] detail::FlowState<D> stepped(double end, detail::FlowSums<D>* sums) const {
+    detail::FlowStep<D, Model, Closure> step(*setting_, model_, closure_, state_, sound_speed_);
+    detail::FlowState<D> next = step.towards(end);
+    setting_->check_bodies(next.bodies, next.time);
+    if (sums != nullptr) {
+      step.for_each_particle([&](const auto& particle, const auto& gradient) {
+        sums->add(particle, gradient, next.time - time());
+      });
+    }
+    return next;
+  }
+
+  std::shared_ptr<const detail::FlowSetting<D>> setting_;
+  Model model_;
+  Closure closure_;
+  detail::FlowState<D> state_;
+  double sound_speed_;
+};
+
+}  // namespace waft
