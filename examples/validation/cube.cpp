@@ -58,7 +58,7 @@ SphFlowOptions<3> cube_case(double spacing) {
           .density = 1,
           .viscosity = viscosity,
           .molecular_diffusivity = viscosity,
-          .sound_speed = 25};
+          .sound_speed = 32};
 }
 
 /// How far the flow along the floor's centre line is reversed, going from a face in `direction`.
@@ -122,11 +122,18 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   bool passed = true;
   for (const std::int64_t particles : resolutions) {
     const double spacing = 1 / static_cast<double>(particles);
-    const auto [flow, mean] = validation::developed_flow(cube_case(spacing), {"tgs"}, 40, 16, 8);
-    const FlowValues<3> air = flow.particles();
-    const double room = clearance(air.positions) / spacing;
-    const double density = 100 * air.pressures.abs().maxCoeff() / std::pow(flow.sound_speed(), 2);
-    const double gap = widest_gap(air.positions, mean.grid()) / spacing;
+    auto [flow, mean] = validation::developed_flow(cube_case(spacing), {"tgs"}, 40, 14, 8);
+    double room = 1;
+    double density = 0;
+    double gap = 0;
+    for (int moment = 0; moment < 20; ++moment) {
+      flow.advance_to(flow.time() + 0.1);
+      const FlowValues<3> air = flow.particles();
+      room = std::min(room, clearance(air.positions) / spacing);
+      density =
+          std::max(density, 100 * air.pressures.abs().maxCoeff() / std::pow(flow.sound_speed(), 2));
+      gap = std::max(gap, widest_gap(air.positions, mean.grid()) / spacing);
+    }
     const double flux = flux_through(mean, 5);
     const Eigen::Matrix3Xd in_wake = Vector3d(2, 0, 0.5);
     rows.push_back({1 / spacing, reversed_length(mean, 0, -1), reversed_length(mean, 1, 1), room,

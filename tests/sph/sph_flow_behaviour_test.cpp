@@ -97,6 +97,37 @@ TEST_CASE("a steady flow has an eddy, carries the source's rate away, and become
         doctest::Approx(air.tke[2]).epsilon(0.02).scale(0));
 }
 
+TEST_CASE("a slanting wind through two inlets stays uniform") {
+  const Vector2d wind(0.8, 0.6);
+  SphFlow<2> flow = changed([&](auto& options) {
+    options.z = {Inlet(), Outlet()};
+    options.obstacles = {};
+    options.inflow = [&](const Vector2d& /*point*/, double /*time*/) {
+      return AirState<2>{wind, 0.02, 0.002};
+    };
+  });
+  flow.advance_to(10);
+  const FlowValues<2> air = flow.particles();
+  CHECK((air.velocities.colwise() - wind).cwiseAbs().maxCoeff() < 1e-3);
+  CHECK(static_cast<double>(air.tke.size()) == doctest::Approx(64 * 24).epsilon(0.03));
+}
+
+TEST_CASE("a block at a periodic side acts as one in the middle does") {
+  const auto wind_with_block_at = [](double x) {
+    SphFlow<2, Laminar> flow({.high = {2, 1},
+                              .spacing = 1.0 / 16,
+                              .x = support::periodic,
+                              .obstacles = {{block_faces<2>({x, 0}, {x + 0.5, 0.5})}},
+                              .acceleration = {1, 0},
+                              .viscosity = 0.1});
+    flow.advance_to(2);
+    const MeanFlow<2> mean = flow.average_to(4);
+    return mean.at(mean.grid()).velocities.row(0).mean();
+  };
+  CHECK(wind_with_block_at(0) == doctest::Approx(wind_with_block_at(1)).epsilon(0.02).scale(0));
+  CHECK_REFUSED("crosses a periodic side", wind_with_block_at(1.75));
+}
+
 TEST_CASE("an unstable run names the time, the place and the cause, and keeps its last good step") {
   SphFlow<2> flow = changed([](auto& options) {
     options.inflow = [](const Vector2d& /*point*/, double time) {
@@ -153,6 +184,12 @@ TEST_CASE("a flow's bad options are refused") {
   CHECK_REFUSED("slip is 2", changed([](auto& options) { options.z[0] = Wall{.slip = 2}; }));
   CHECK_REFUSED("three times", changed([](auto& options) { options.sound_speed = 2; }));
   CHECK_REFUSED("inside a solid", changed([](auto& options) { options.sources = {{{0.2, 0.2}}}; }));
+  CHECK_REFUSED(
+      "follows a path", changed([](auto& options) {
+        options.sound_speed = 0;
+        options.bodies = {{.faces = support::circle({3, 2}, 0.3),
+                           .path = [](double /*time*/) { return Eigen::Isometry2d::Identity(); }}};
+      }));
   const auto blowing = [](const AirState<2>& air) {
     return changed([&](auto& options) {
       options.inflow = [air](const Vector2d& /*point*/, double /*time*/) { return air; };

@@ -182,7 +182,8 @@ TEST_CASE("a cylinder on a path drags the air round as in Couette's flow") {
                             .high = {1, 1},
                             .spacing = 0.04,
                             .bodies = {{.faces = support::circle({0, 0}, 0.25), .path = turning}},
-                            .viscosity = 0.2});
+                            .viscosity = 0.2,
+                            .sound_speed = 10});
   flow.advance_to(1.5);
   CHECK(flow.bodies()[0].rotation.isApprox(turning(1.5).linear()));
 

@@ -116,7 +116,7 @@ TEST_CASE("linear fields are exact on disordered particles, by walls, corners an
 }
 
 TEST_CASE("walls and bodies make up the rest of the kernel") {
-  const auto check_box = [](const auto& positions, auto options) {
+  const auto check_box = [](const auto& positions, const auto& options) {
     constexpr int dimensions = std::decay_t<decltype(positions)>::RowsAtCompileTime;
     const SphOperators<dimensions> walled(positions, even_volumes(positions.cols()), options);
     const SphOperators<dimensions> bare(positions, even_volumes(positions.cols()),

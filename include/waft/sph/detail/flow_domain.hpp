@@ -179,6 +179,12 @@ class FlowDomain {
       if (around.common(bounds_).empty()) {
         fail(name, " is from ", around.low, " to ", around.high, ", outside the domain");
       }
+      const Eigen::Array<double, D, 1> below = bounds_.low - around.low;
+      const Eigen::Array<double, D, 1> above = around.high - bounds_.high;
+      const double slack = 1e-6 * spacing();
+      if ((periods_.array() > 0 && below.max(above) > slack && below.min(above) < -slack).any()) {
+        fail(name, " crosses a periodic side; cut it there, and give each part as an obstacle");
+      }
     }
     return obstacles;
   }
@@ -194,7 +200,8 @@ class FlowDomain {
   }
 
   [[nodiscard]] bool has_air_at(const Vector& point) const {
-    return with_inlets().contains(point) && !is_solid(point);
+    const Vector seam = spacing() / 100 * periods_.cwiseSign();
+    return with_inlets().widened(seam).contains(point) && !is_solid(wrapped(point));
   }
 
   [[nodiscard]] std::vector<SolidFace<D>> faces_of(const SphFlowOptions<D>& options) const {

@@ -28,6 +28,9 @@ class FlowInlets {
     for (int side = 0; side < 2 * D; ++side) {
       const double length = lattice.spacing()[side / 2];
       const Vector stride = domain.inwards(side) * length * Vector::Unit(side / 2);
+      if (domain.template is<Inlet>(side)) {
+        fill_corners(domain, side, stride);
+      }
       for (Index node = 0; domain.template is<Inlet>(side) && node < lattice.size(); ++node) {
         const Vector point = lattice.node(node);
         if (domain.depth(side, point) < length && !domain.is_solid(point, domain.spacing() / 4)) {
@@ -47,7 +50,7 @@ class FlowInlets {
     std::vector<AirParticle<D>> particles;
     particles.reserve(queue * tubes_.size());
     for (std::size_t n = 0; n < tubes_.size(); ++n) {
-      const auto& [mouth, stride] = tubes_[n];
+      const auto& [mouth, stride, aside] = tubes_[n];
       AirParticle<D> particle =
           particle_of(inflow_(mouth, time), mouth, density_, needs_eddies_, "inflow");
       if (particle.velocity.dot(stride) < 0) {
@@ -56,7 +59,7 @@ class FlowInlets {
       }
       particle.pressure = 0;
       for (int rank = 1; rank <= queue; ++rank) {
-        particle.position = mouth + (backlogs[n] - rank) * stride;
+        particle.position = mouth + aside + (backlogs[n] - rank) * stride;
         particles.push_back(particle);
       }
     }
@@ -69,9 +72,10 @@ class FlowInlets {
   void advance(const std::vector<AirParticle<D>>& queues, std::vector<double>& backlogs,
                double duration, const Admit& admit) const {
     for (std::size_t n = 0; n < tubes_.size(); ++n) {
-      const auto& [mouth, stride] = tubes_[n];
+      const auto& [mouth, stride, aside] = tubes_[n];
       AirParticle<D> first = queues[queue * n];
-      const double frequency = first.velocity.dot(stride) / stride.squaredNorm();
+      const double frequency =
+          aside.isZero(0) ? first.velocity.dot(stride) / stride.squaredNorm() : 0;
       for (backlogs[n] += frequency * duration; backlogs[n] > 1; admit(first)) {
         backlogs[n] -= 1;
         first.position = mouth + backlogs[n] * stride;
@@ -86,7 +90,22 @@ class FlowInlets {
   struct Tube {
     Vector mouth;
     Vector stride;
+    Vector aside = Vector::Zero();  ///< from its mouth, for one that only fills a corner
   };
+
+  /// Where an inlet meets an earlier one, that one's tubes go on beyond it.
+  void fill_corners(const FlowDomain<D>& domain, int side, const Vector& stride) {
+    const std::size_t earlier = tubes_.size();
+    for (std::size_t n = 0; n < earlier; ++n) {
+      Tube tube = tubes_[n];
+      const bool meets =
+          tube.stride[side / 2] == 0 && domain.depth(side, tube.mouth) < stride.norm();
+      for (int rank = 0; meets && rank < queue; ++rank) {
+        tube.aside -= stride;
+        tubes_.push_back(tube);
+      }
+    }
+  }
 
   std::function<AirState<D>(const Vector&, double)> inflow_;
   double density_;

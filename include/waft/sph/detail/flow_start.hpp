@@ -104,6 +104,10 @@ double sound_speed_for(const FlowSetting<D>& setting, const FlowState<D>& state)
     }
     return options.sound_speed;
   }
+  if (std::ranges::any_of(options.bodies,
+                          [](const Body<D>& body) { return body.path != nullptr; })) {
+    fail("a body follows a path, so give a sound_speed, of ten times the highest speed to come");
+  }
   speed = std::max(speed, std::sqrt(setting.drive.norm() * length));
   if (speed == 0) {
     fail(

@@ -11,6 +11,7 @@
 #include <waft/sph/detail/acoustics.hpp>
 #include <waft/sph/detail/flow_drift.hpp>
 #include <waft/sph/detail/flow_exchange.hpp>
+#include <waft/sph/detail/flow_failure.hpp>
 #include <waft/sph/detail/flow_pollutant.hpp>
 #include <waft/sph/detail/wall_friction.hpp>
 
@@ -293,7 +294,7 @@ class FlowStep {
       particle.pressure = sound_.pressures[place];
       particle.eddies = eddies_after(place, contacts);
       pollutant_.advance(particle, place, duration_);
-      check_stable(particle);
+      check_stable(particle, setting_.domain, sound_speed_, state_.time);
       Vector displacement =
           duration_ * particle.velocity +
           slide_of(setting_, particle.position, vector_at(survey_.crowding, place), contacts);
@@ -306,26 +307,6 @@ class FlowStep {
       next.particles[numbers[place]] = particle;
     });
     kick_bodies(next, collisions, 1);
-  }
-
-  void check_stable(const AirParticle<D>& particle) const {
-    const auto stop = [&](const auto&... cause) {
-      fail<RunFailed>("the flow went unstable at ", state_.time, " s, at ", particle.position,
-                      ", where ", cause...);
-    };
-    const double squared = sound_speed_ * sound_speed_;
-    if (!is_finite(particle.velocity.sum() + particle.pressure + particle.eddies.tke +
-                   particle.eddies.dissipation)) {
-      stop("a value is not finite; check the turbulence model, or lower courant_number");
-    }
-    if (particle.velocity.squaredNorm() > squared / 4 ||
-        std::abs(particle.pressure) > squared / 4) {
-      stop("the speed is ", particle.velocity.norm(), " m/s and the density is off by ",
-           std::round(100 * particle.pressure / squared),
-           "%; the likely cause is a sound_speed of ", sound_speed_,
-           " m/s, which should be ten times the highest speed; others are air with no way out, and "
-           "a very light body");
-    }
   }
 
   const FlowSetting<D>& setting_;
