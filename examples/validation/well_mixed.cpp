@@ -88,19 +88,19 @@ bool check(validation::Table& table) {
     std::printf("%-32s%10.1f%10.1f%10.1f%10.1f%10td\n", name, 100 * found.levels, 100 * found.boxes,
                 100 * found.block, found.fastest, found.inside);
   };
-  for (const bool full_stress : {true, false}) {
-    const auto found =
-        block_case::mixing_of(ThomsonDrift(block_case::flow(full_stress)), 500'000, 60);
-    print(full_stress ? "Thomson, full stress" : "Thomson, TKE", found);
+  const auto judge = [&](const char* name, const auto& found) {
+    print(name, found);
     passed = passed && std::max({found.levels, found.boxes, found.block}) < tolerance &&
              found.fastest < 7 && found.inside == 0;
+  };
+  for (const bool full_stress : {true, false}) {
+    judge(full_stress ? "Thomson, full stress" : "Thomson, TKE",
+          block_case::mixing_of(ThomsonDrift(block_case::flow(full_stress)), 500'000, 60));
   }
-
-  // A jump past an edge of a solid is not exact, so the walk is only held to staying in the air.
   const GriddedFlow flow = block_case::flow(false);
-  const auto walk = block_case::mixing_of(RandomWalk(flow, ProfileDiffusivity(flow)), 300'000, 30);
-  print("random walk, TKE", walk);
-  return passed && walk.inside == 0;
+  judge("random walk, TKE",
+        block_case::mixing_of(RandomWalk(flow, ProfileDiffusivity(flow)), 300'000, 30));
+  return passed;
 }
 
 }  // namespace
