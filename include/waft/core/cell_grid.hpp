@@ -71,6 +71,11 @@ class CellGrid {
     return {along(0), along(1), along(2)};
   }
 
+  friend bool operator==(const CellGrid& a, const CellGrid& b) {
+    return (a.corner_ == b.corner_).all() && (a.spacing_ == b.spacing_).all() &&
+           (a.shape_ == b.shape_).all() && a.faces_ == b.faces_;
+  }
+
  private:
   Eigen::Array2d corner_;
   Eigen::Array2d spacing_;

@@ -50,14 +50,16 @@ class SphFlow {
 
   /// Runs to exactly `time`, in seconds.
   void advance_to(double time, const Progress& progress = {}) {
-    undone_if_cancelled(progress, [&] { run(time, nullptr, reporter(time, progress)); });
+    detail::undone_if_cancelled(state_, progress,
+                                [&] { run(time, nullptr, reporter(time, progress)); });
   }
 
   /// The same, and returns the mean over that run.
   MeanFlow<D> average_to(double time, const Progress& progress = {}) {
     detail::require_positive("the time to average over", time - state_.time);
     detail::FlowSums<D> sums(*setting_);
-    undone_if_cancelled(progress, [&] { run(time, &sums, reporter(time, progress)); });
+    detail::undone_if_cancelled(state_, progress,
+                                [&] { run(time, &sums, reporter(time, progress)); });
     return {setting_, sums.means()};
   }
 
@@ -72,7 +74,7 @@ class SphFlow {
     const double flush = length / std::max(speed, sound_speed_ / 30);
     const double start = time();
     detail::AirTable<D> means;
-    undone_if_cancelled(options.progress, [&] {
+    detail::undone_if_cancelled(state_, options.progress, [&] {
       for (int halves = 1; halves <= 2 * options.max_flushes; ++halves) {
         detail::FlowSums<D> sums(*setting_);
         run(start + halves * flush / 2, &sums,
@@ -160,19 +162,6 @@ class SphFlow {
     const double energy = b.template topRows<D>().square().sum();
     return (a - b).template topRows<D>().square().sum() <= tolerance * tolerance * energy &&
            total_is_alike(D + 1, 1e-3 * energy) && total_is_alike(D + 3, 0);
-  }
-
-  template <class Work>
-  void undone_if_cancelled(const Progress& progress, const Work& work) {
-    detail::FlowState<D> first = progress ? state_ : detail::FlowState<D>();
-    try {
-      work();
-    } catch (const Cancelled&) {
-      if (progress) {
-        state_ = std::move(first);
-      }
-      throw;
-    }
   }
 
   [[nodiscard]] auto reporter(double end, const Progress& progress) const {

@@ -13,6 +13,7 @@
 #include <waft/core/layer.hpp>
 #include <waft/turbulence/concepts.hpp>
 #include <waft/turbulence/detail/flow_frames.hpp>
+#include <waft/turbulence/flow_arrays.hpp>
 #include <waft/turbulence/flow_fields.hpp>
 
 namespace waft {
@@ -44,6 +45,14 @@ class GriddedFlow {
               const std::vector<FlowFields<Real>>& fields, const GriddedFlowOptions& options = {})
       : GriddedFlow(cells, std::optional(detail::Levels(times, "times")), std::span(fields),
                     options) {}
+
+  /// The same two, from arrays that carry their cells.
+  explicit GriddedFlow(const FlowArrays& arrays, const GriddedFlowOptions& options = {})
+      : GriddedFlow(arrays.cells, arrays.fields(), options) {}
+
+  GriddedFlow(const std::vector<double>& times, const std::vector<FlowArrays>& frames,
+              const GriddedFlowOptions& options = {})
+      : GriddedFlow(shared_cells(frames), times, fields_of(frames), options) {}
 
   template <Number T>
   [[nodiscard]] Vec3<T> wind(const Vec3<T>& position, const T& time) const {
@@ -125,6 +134,25 @@ class GriddedFlow {
       frames->turbulence.emplace_back(frame, frames->winds.back(), cells);
     }
     frames_ = std::move(frames);
+  }
+
+  static const CellGrid& shared_cells(const std::vector<FlowArrays>& frames) {
+    if (frames.empty()) {
+      detail::fail("there are no sets of fields; each time needs one");
+    }
+    for (const FlowArrays& frame : frames) {
+      if (frame.cells != frames[0].cells) {
+        detail::fail("set ", &frame - frames.data(),
+                     " of the fields has other cells than the first");
+      }
+    }
+    return frames[0].cells;
+  }
+
+  static std::vector<FlowFields<>> fields_of(const std::vector<FlowArrays>& frames) {
+    std::vector<FlowFields<>> fields(frames.size());
+    std::ranges::transform(frames, fields.begin(), &FlowArrays::fields);
+    return fields;
   }
 
   void enclose(const CellGrid& grid, const std::optional<detail::Levels>& times,

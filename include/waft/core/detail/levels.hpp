@@ -62,6 +62,7 @@ class Levels {
   [[nodiscard]] double first() const { return coordinates_.front(); }
   [[nodiscard]] double last() const { return coordinates_.back(); }
   double operator[](int level) const { return coordinates_[level]; }
+  bool operator==(const Levels& other) const { return coordinates_ == other.coordinates_; }
 
   /// The level below a coordinate, or on it. It is never the last.
   [[nodiscard]] int interval_of(double coordinate) const {

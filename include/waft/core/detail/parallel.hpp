@@ -188,4 +188,18 @@ inline void report(const Progress& progress, Index done, Index total) {
   report(progress, static_cast<double>(done) / static_cast<double>(total));
 }
 
+/// Calls `work`, and puts `state` back if `progress` cancels it. Only then is a copy needed.
+template <class State, class Work>
+void undone_if_cancelled(State& state, const Progress& progress, const Work& work) {
+  State first = progress ? state : State();
+  try {
+    work();
+  } catch (const Cancelled&) {
+    if (progress) {
+      state = std::move(first);
+    }
+    throw;
+  }
+}
+
 }  // namespace waft::detail
