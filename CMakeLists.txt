@@ -20,6 +20,7 @@ target_include_directories(waft INTERFACE
 # An installed package looks for these again, on the machine that uses it.
 waft_find_dependencies(dependencies)
 target_link_libraries(waft INTERFACE "$<BUILD_INTERFACE:${dependencies}>")
+include(cmake/waft-netcdf.cmake)
 
 if(WAFT_INSTALL)
   include(cmake/install.cmake)

@@ -2,8 +2,8 @@
 # source file that includes several programs, each in a namespace of its own, so that the compiler
 # and the linter meet each template once.
 
-# Writes the bundle `name`.cpp of the source files that follow. With doctest, a `main` that takes no
-# arguments becomes a test case.
+# Writes the bundle `name`.cpp of the source files that follow. With doctest, a `main` becomes a test
+# case.
 function(waft_write_bundle name)
   set(headers "#include <waft/waft.hpp>")
   set(body)
@@ -23,10 +23,15 @@ function(waft_write_bundle name)
 
     string(APPEND body "namespace of_${stem} {\n"
       "#include \"${source}\"  // NOLINT(bugprone-suspicious-include)\n}\n")
-    file(STRINGS ${source} has_main REGEX "^int main\\(\\)")
+    file(STRINGS ${source} has_main REGEX "^int main\\(")
     if(has_main)
+      set(arguments)
+      if(DEFINED input_of_${stem})
+        set(arguments "2, std::array{std::string().data(), "
+          "std::string(\"${input_of_${stem}}\").data()}.data()")
+      endif()
       string(APPEND body "#ifdef TEST_CASE\n#line 1 \"${source}\"\n"
-        "TEST_CASE(\"${stem}\") { CHECK(of_${stem}::main() == 0); }\n#endif\n")
+        "TEST_CASE(\"${stem}\") { CHECK(of_${stem}::main(" ${arguments} ") == 0); }\n#endif\n")
     endif()
   endforeach()
   list(REMOVE_DUPLICATES headers)
@@ -37,7 +42,7 @@ endfunction()
 
 # Bundles the programs that match `pattern` for the linter. Further arguments are libraries.
 function(waft_add_bundle name pattern)
-  file(GLOB sources CONFIGURE_DEPENDS ${pattern})
+  waft_glob(sources ${pattern})
   waft_write_bundle(${name} ${sources})
   add_library(${name} OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
   target_link_libraries(${name} PRIVATE waft_program ${ARGN})
@@ -50,7 +55,7 @@ function(waft_add_test_bundle name)
   target_link_libraries(${name} PRIVATE waft_test_main)
   foreach(source IN LISTS ARGN)
     cmake_path(GET source STEM test)
-    add_test(NAME ${test} COMMAND ${name} --source-file=*/${test}.cpp)
+    waft_add_test(${test} ${name} --source-file=*/${test}.cpp)
     set_tests_properties(${test} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
   endforeach()
 endfunction()

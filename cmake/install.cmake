@@ -8,6 +8,6 @@ install(DIRECTORY include/waft TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
 install(TARGETS waft EXPORT waft-targets)
 install(EXPORT waft-targets NAMESPACE waft:: DESTINATION ${package_directory})
-install(FILES cmake/waft-config.cmake cmake/waft-dependencies.cmake
+install(FILES cmake/waft-config.cmake cmake/waft-dependencies.cmake cmake/waft-netcdf.cmake
               ${PROJECT_BINARY_DIR}/waft-config-version.cmake
         DESTINATION ${package_directory})

@@ -3,6 +3,8 @@
 set(WAFT_ARCH native CACHE STRING "-march for waft's own programs; empty for the compiler's default")
 option(WAFT_WERROR "Treat warnings in waft's own programs as errors" OFF)
 option(WAFT_BUNDLE "Compile many tests at once, and make no other programs" OFF)
+set(WAFT_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
+    "Measurements and input files for the tests, which skip what is not there")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -12,7 +14,7 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 add_library(waft_program INTERFACE)
-target_link_libraries(waft_program INTERFACE waft::waft)
+target_link_libraries(waft_program INTERFACE waft::waft $<TARGET_NAME_IF_EXISTS:waft::netcdf>)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(waft_program INTERFACE
     -Wall -Wextra -Wpedantic -Wshadow
@@ -26,12 +28,37 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "
     -Wno-uninitialized -Wno-maybe-uninitialized -Wno-array-bounds)
 endif()
 
+# Sets `result` to the source files that match the patterns after it. Without netCDF-C, it leaves
+# out those that need it.
+function(waft_glob result)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} needs_netcdf REGEX "^#include <waft/io/wrf.hpp>")
+    if(needs_netcdf AND NOT TARGET waft::netcdf)
+      message(STATUS "waft: netCDF-C was not found, so ${source} is left out")
+      list(REMOVE_ITEM sources ${source})
+    endif()
+  endforeach()
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# The file that an example is given, if it takes one.
+set(input_of_08_wrf_to_plume ${WAFT_DATA}/met/wrfout_plateau.nc)
+
+# Adds a test that runs the command after `name`. It is disabled if its input is not there.
+function(waft_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  if(DEFINED input_of_${name} AND NOT EXISTS "${input_of_${name}}")
+    set_tests_properties(${name} PROPERTIES DISABLED ON)
+  endif()
+endfunction()
+
 include(${CMAKE_CURRENT_LIST_DIR}/bundles.cmake)
 
 # Makes a program of each source file that matches `pattern`, named after the file and linked to any
 # further arguments. Sets `names` to their names.
 function(waft_add_programs names pattern)
-  file(GLOB sources CONFIGURE_DEPENDS ${pattern})
+  waft_glob(sources ${pattern})
   set(programs)
   foreach(source IN LISTS sources)
     cmake_path(GET source STEM name)

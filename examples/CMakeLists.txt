@@ -10,5 +10,5 @@ waft_add_runner(validate ${validations})
 
 # Each example checks its own result.
 foreach(example IN LISTS examples)
-  add_test(NAME ${example} COMMAND ${example})
+  waft_add_test(${example} ${example} ${input_of_${example}})
 endforeach()

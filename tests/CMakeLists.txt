@@ -15,12 +15,13 @@ endif()
 add_library(waft_test_main STATIC support/main.cpp)
 target_include_directories(waft_test_main PUBLIC .)
 target_link_libraries(waft_test_main PUBLIC waft_program doctest::doctest Random123::Random123)
+target_compile_definitions(waft_test_main PUBLIC WAFT_DATA="${WAFT_DATA}")
 
 if(WAFT_BUNDLE)
   # Two bundles of about equal size keep two cores busy.
-  file(GLOB estimates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp
+  waft_glob(estimates ${PROJECT_SOURCE_DIR}/examples/*.cpp
     estimators/*_test.cpp kernels/*_test.cpp spatial/*_test.cpp dispersion_test.cpp st*_test.cpp)
-  file(GLOB others CONFIGURE_DEPENDS *_test.cpp */*_test.cpp)
+  waft_glob(others *_test.cpp */*_test.cpp)
   list(REMOVE_ITEM others ${estimates})
   waft_add_test_bundle(estimator_tests ${estimates})
   waft_add_test_bundle(transport_tests ${others})
