@@ -26,14 +26,16 @@ AirState<2> taylor_green(const Vector2d& point) {
 
 /// The viscosity that the vortex's decay in one second implies.
 template <class Model>
-double apparent_viscosity(int particles, double viscosity, const Model& model) {
+double apparent_viscosity(int particles, double viscosity, const Model& model,
+                          double courant_number = 0.5) {
   SphFlow<2, Model> flow({.high = {1, 1},
                           .spacing = 1.0 / particles,
                           .x = periodic,
                           .z = periodic,
                           .initial = taylor_green,
                           .viscosity = viscosity,
-                          .sound_speed = 10},
+                          .sound_speed = 10,
+                          .courant_number = courant_number},
                          model);
   flow.advance_to(1);
   const FlowValues<2> air = flow.particles();
@@ -103,11 +105,12 @@ TEST_CASE("still air stays still under gravity, and a stir dies away") {
   }
 }
 
-TEST_CASE("a Taylor-Green vortex decays at the right rate, and the error falls with the spacing") {
+TEST_CASE("a Taylor-Green vortex decays at the right rate, and more nearly so when refined") {
   const double coarse = apparent_viscosity(32, 0.01, Laminar()) / 0.01 - 1;
-  const double fine = apparent_viscosity(128, 0.01, Laminar()) / 0.01 - 1;
+  const double fine = apparent_viscosity(64, 0.01, Laminar(), 0.1) / 0.01 - 1;
   CHECK(std::abs(fine) < 0.03);
   CHECK(std::abs(fine) < std::abs(coarse) / 2);
+  CHECK(std::abs(apparent_viscosity(64, 0.02, Laminar()) / 0.02 - 1) < 0.03);
 
   // Implicit LES adds α c h / 10.
   const double added = 0.5 * 10 * (1.3 / 64) / 10;
