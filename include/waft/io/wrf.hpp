@@ -81,8 +81,9 @@ class WrfOutput {
 
   [[nodiscard]] LatitudeLongitude place_of(const Eigen::Vector2d& position) const {
     detail::require_finite("the position", position);
+    detail::require_known(geography_);
     const Eigen::Vector2d degrees =
-        detail::known(geography_).degrees_at(position.array() / spacing() + first_column_ - 0.5);
+        geography_.degrees_at(position.array() / spacing() + first_column_ - 0.5);
     return {degrees[0], degrees[1]};
   }
 

@@ -138,7 +138,7 @@ class DownscalerSetting {
     }
   }
 
-  static const DownscalerOptions& checked(const DownscalerOptions& asked) {
+  static DownscalerOptions checked(const DownscalerOptions& asked) {
     if (!is_finite(asked.high - asked.low) || (asked.high - asked.low).minCoeff() <= 0) {
       fail("the box is from ", asked.low, " to ", asked.high,
            " m; it must be finite and not empty");

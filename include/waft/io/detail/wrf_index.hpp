@@ -18,11 +18,10 @@
 
 namespace waft::detail {
 
-inline const GeoGrid& known(const GeoGrid& geography) {
+inline void require_known(const GeoGrid& geography) {
   if (!geography.is_known()) {
     fail("the WRF output has no XLAT and XLONG that vary, so its place on the globe is unknown");
   }
-  return geography;
 }
 
 inline Eigen::Array2d column_of(const GeoGrid& geography, const LatitudeLongitude& place) {
@@ -30,7 +29,8 @@ inline Eigen::Array2d column_of(const GeoGrid& geography, const LatitudeLongitud
     fail("the place is at latitude ", place.latitude, " and longitude ", place.longitude,
          "; the latitude must be from -90 to 90, and the longitude finite");
   }
-  return known(geography).place_of({place.latitude, place.longitude});
+  require_known(geography);
+  return geography.place_of({place.latitude, place.longitude});
 }
 
 [[noreturn]] inline void fail_outside(const LatitudeLongitude& place, const GeoGrid& geography,
@@ -90,7 +90,7 @@ class WrfIndex {
     if (entries_.empty()) {
       fail("the WRF output has no records");
     }
-    std::ranges::stable_sort(entries_, {}, &Entry::seconds);
+    std::ranges::sort(entries_, {}, &Entry::seconds);
     if (const auto twin = std::ranges::adjacent_find(entries_, {}, &Entry::seconds);
         twin != entries_.end()) {
       fail(twin[0].path.string(), " and ", twin[1].path.string(), " both have ", twin->date,
