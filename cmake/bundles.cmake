@@ -2,8 +2,8 @@
 # source file that includes several programs, each in a namespace of its own, so that the compiler
 # and the linter meet each template once.
 
-# Writes the bundle `name`.cpp of the source files that follow. With doctest, a `main` becomes a test
-# case.
+# Writes the bundle `name`.cpp of the source files that follow. A `main` becomes a test case, if it
+# takes no arguments or its input is known.
 function(waft_write_bundle name)
   set(headers "#include <waft/waft.hpp>")
   set(body)
@@ -23,15 +23,15 @@ function(waft_write_bundle name)
 
     string(APPEND body "namespace of_${stem} {\n"
       "#include \"${source}\"  // NOLINT(bugprone-suspicious-include)\n}\n")
-    file(STRINGS ${source} has_main REGEX "^int main\\(")
-    if(has_main)
-      set(arguments)
-      if(DEFINED input_of_${stem})
-        set(arguments "2, std::array{std::string().data(), "
-          "std::string(\"${input_of_${stem}}\").data()}.data()")
-      endif()
-      string(APPEND body "#ifdef TEST_CASE\n#line 1 \"${source}\"\n"
-        "TEST_CASE(\"${stem}\") { CHECK(of_${stem}::main(" ${arguments} ") == 0); }\n#endif\n")
+    file(STRINGS ${source} has_main REGEX "^int main\\(\\)")
+    set(arguments)
+    if(DEFINED input_of_${stem})
+      string(CONCAT arguments "2, std::array{std::string().data(), "
+        "std::string(\"${input_of_${stem}}\").data()}.data()")
+    endif()
+    if(has_main OR arguments)
+      string(APPEND body "#line 1 \"${source}\"\n"
+        "TEST_CASE(\"${stem}\") { CHECK(of_${stem}::main(${arguments}) == 0); }\n")
     endif()
   endforeach()
   list(REMOVE_DUPLICATES headers)
@@ -40,22 +40,23 @@ function(waft_write_bundle name)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
 endfunction()
 
-# Bundles the programs that match `pattern` for the linter. Further arguments are libraries.
-function(waft_add_bundle name pattern)
-  waft_glob(sources ${pattern})
-  waft_write_bundle(${name} ${sources})
-  add_library(${name} OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
-  target_link_libraries(${name} PRIVATE waft_program ${ARGN})
-endfunction()
-
-# Bundles the tests and examples that follow into one program, which ctest runs once for each.
-function(waft_add_test_bundle name)
-  waft_write_bundle(${name} ${ARGN})
-  add_executable(${name} ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
-  target_link_libraries(${name} PRIVATE waft_test_main)
+# Compiles the source files that follow into two programs, which keep two cores busy. The three
+# solvers share few templates with the rest, so whatever includes one goes into a bundle apart.
+# Sets `bundle_of_<file's stem>` for each.
+function(waft_add_bundles)
   foreach(source IN LISTS ARGN)
-    cmake_path(GET source STEM test)
-    waft_add_test(${test} ${name} --source-file=*/${test}.cpp)
-    set_tests_properties(${test} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    file(STRINGS ${source} solvers REGEX "^#include <waft/(pic|sph|downscaling|io)/")
+    set(bundle dispersion_tests)
+    if(solvers)
+      set(bundle solver_tests)
+    endif()
+    list(APPEND sources_of_${bundle} ${source})
+    cmake_path(GET source STEM stem)
+    set(bundle_of_${stem} ${bundle} PARENT_SCOPE)
+  endforeach()
+  foreach(bundle dispersion_tests solver_tests)
+    waft_write_bundle(${bundle} ${sources_of_${bundle}})
+    add_executable(${bundle} ${CMAKE_CURRENT_BINARY_DIR}/${bundle}.cpp)
+    target_link_libraries(${bundle} PRIVATE waft_test_main $<TARGET_NAME_IF_EXISTS:waft_bench>)
   endforeach()
 endfunction()

@@ -1,6 +1,5 @@
 if(WAFT_BUNDLE)
   # The examples go with the tests.
-  waft_add_bundle(validations validation/*.cpp)
   return()
 endif()
 

@@ -18,13 +18,18 @@ target_link_libraries(waft_test_main PUBLIC waft_program doctest::doctest Random
 target_compile_definitions(waft_test_main PUBLIC WAFT_DATA="${WAFT_DATA}")
 
 if(WAFT_BUNDLE)
-  # Two bundles of about equal size keep two cores busy.
-  waft_glob(estimates ${PROJECT_SOURCE_DIR}/examples/*.cpp
-    estimators/*_test.cpp kernels/*_test.cpp spatial/*_test.cpp dispersion_test.cpp st*_test.cpp)
-  waft_glob(others *_test.cpp */*_test.cpp)
-  list(REMOVE_ITEM others ${estimates})
-  waft_add_test_bundle(estimator_tests ${estimates})
-  waft_add_test_bundle(transport_tests ${others})
+  waft_glob(tested ${PROJECT_SOURCE_DIR}/examples/*.cpp *_test.cpp */*_test.cpp)
+  if(WAFT_BENCHMARKS)
+    # Every other program comes along, for the linter.
+    waft_glob(linted ${PROJECT_SOURCE_DIR}/bench/*.cpp
+      ${PROJECT_SOURCE_DIR}/examples/validation/*.cpp package/*.cpp)
+  endif()
+  waft_add_bundles(${tested} ${linted})
+  foreach(source IN LISTS tested)
+    cmake_path(GET source STEM test)
+    waft_add_test(${test} ${bundle_of_${test}} --source-file=*/${test}.cpp)
+    set_tests_properties(${test} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endforeach()
 else()
   waft_add_programs(whole_library *_test.cpp waft_test_main)
   waft_add_programs(parts */*_test.cpp waft_test_main)
@@ -40,11 +45,8 @@ if(WAFT_INSTALL)
     --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/package ${CMAKE_CURRENT_BINARY_DIR}/package
     --build-generator ${CMAKE_GENERATOR}
     --build-options -DCMAKE_PREFIX_PATH=${prefix} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+      -DWITH_NETCDF=$<TARGET_EXISTS:waft::netcdf>
     --test-command user)
   set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)
   set_tests_properties(installed_package PROPERTIES FIXTURES_REQUIRED installed)
 endif()
-
-# The same program as one of waft's own, so that the linter sees it.
-add_library(user_program OBJECT EXCLUDE_FROM_ALL package/user.cpp)
-target_link_libraries(user_program PRIVATE waft_program)

@@ -2,6 +2,8 @@
 
 #include <cstdio>
 
+#include <waft/downscaling/downscaling.hpp>
+
 #include "report.hpp"
 #include "rough_ground_case.hpp"
 

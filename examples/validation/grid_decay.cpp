@@ -2,6 +2,8 @@
 
 #include <cstdio>
 
+#include <waft/sph/sph.hpp>
+
 #include "grid_case.hpp"
 #include "report.hpp"
 

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include <waft/sph/sph.hpp>
+
 #include "grid_case.hpp"
 #include "named_closure.hpp"
 #include "report.hpp"

@@ -37,7 +37,7 @@ double integral(const Kernel& kernel, int dimensions) {
 }
 
 template <class Kernel>
-void check_kernel(const Kernel& kernel) {
+void check_definition(const Kernel& kernel) {
   for (const int dimensions : {1, 2, 3}) {
     CHECK(std::abs(integral(kernel, dimensions) - 1) < 1e-7);
   }
@@ -75,19 +75,19 @@ static_assert(SmoothingKernel<support::Cone> &&
 static_assert(!SmoothingKernel<Misnamed> && !SmoothingKernel<ReturnsNothing>);
 
 TEST_CASE("kernels integrate to 1, vanish outside their support, and run on vectors") {
-  check_kernel(Polyweight<0>());
-  check_kernel(Epanechnikov());
-  check_kernel(Polyweight<3>());
-  check_kernel(Quadweight());
-  check_kernel(PowerKernel(0));
-  check_kernel(PowerKernel(2.5));
-  check_kernel(BetaSpline());
-  check_kernel(support::Cone());
-  check_kernel(Hemisphere());
-  check_kernel(TruncatedGaussian());
-  check_kernel(TruncatedGaussian(1.5));
-  check_kernel(Tabulated(Hemisphere()));
-  check_kernel(Tabulated(TruncatedGaussian(2), 5));
+  check_definition(Polyweight<0>());
+  check_definition(Epanechnikov());
+  check_definition(Polyweight<3>());
+  check_definition(Quadweight());
+  check_definition(PowerKernel(0));
+  check_definition(PowerKernel(2.5));
+  check_definition(BetaSpline());
+  check_definition(support::Cone());
+  check_definition(Hemisphere());
+  check_definition(TruncatedGaussian());
+  check_definition(TruncatedGaussian(1.5));
+  check_definition(Tabulated(Hemisphere()));
+  check_definition(Tabulated(TruncatedGaussian(2), 5));
 }
 
 TEST_CASE("the constants are the papers'") {
