@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -43,8 +43,6 @@ struct Sampling {
 /// their sum is an unbiased time integral, however few they are.
 template <int D, class Flush>
 class PathSampler {
-  using Vector = Point<double, D>;
-
  public:
   PathSampler(const Sampling<D>& sampling, Index capacity, Flush flush)
       : sampling_(sampling), points_(D, capacity), seconds_(capacity), flush_(std::move(flush)) {}
@@ -52,32 +50,21 @@ class PathSampler {
   /// Each point's time is weighted by the step's mass there.
   template <Number T>
   void add(const Stretch<T>& step) {
-    const auto& [from, to, time, duration, first_mass, last_mass] = step;
+    const Vec3<T>& from = step.from;
+    const Vec3<T>& to = step.to;
     const auto crosses = [this](const T& a, const T& b, int axis) {
       return math::max(a, b) >= T(sampling_.region.low[axis]) &&
              math::min(a, b) <= T(sampling_.region.high[axis]);
     };
     const auto reflects = math::min(from.z, to.z) < T(sampling_.layer.ground) ||
                           math::max(from.z, to.z) > T(sampling_.layer.lid);
-    auto near =
-        duration > T(0.0) && crosses(from.x, to.x, 0) && (reflects || crosses(from.z, to.z, D - 1));
+    auto near = step.duration > T(0.0) && crosses(from.x, to.x, 0) &&
+                (reflects || crosses(from.z, to.z, D - 1));
     if constexpr (D == 3) {
       near = near && crosses(from.y, to.y, 1);
     }
-    if (!math::any(near)) {
-      return;
-    }
-    const auto durations = to_array(math::select(near, duration, 0.0));
-    const auto starts = in_lanes(from);
-    const auto ends = in_lanes(to);
-    const auto first_masses = to_array(first_mass);
-    const auto last_masses = to_array(last_mass);
-    for (int lane = 0; lane < width<T>; ++lane) {
-      if (durations[lane] > 0) {
-        add_line(project<D>(starts.row(lane).transpose()).template cast<double>(),
-                 project<D>(ends.row(lane).transpose()).template cast<double>(),
-                 durations[lane] * first_masses[lane], durations[lane] * last_masses[lane]);
-      }
+    if (math::any(near)) {
+      add_lines(lines_of(step, near, reflects));
     }
   }
 
@@ -88,50 +75,86 @@ class PathSampler {
   }
 
  private:
+  /// A row for each lane. The first `D` columns are a place, and the last is a weight in seconds.
   template <Number T>
-  static auto in_lanes(const Vec3<T>& point) {
-    Eigen::Matrix<ScalarOf<T>, width<T>, 3> lanes;
-    store_lanes(&lanes(0, 0), point.x);
-    store_lanes(&lanes(0, 1), point.y);
-    store_lanes(&lanes(0, 2), point.z);
-    return lanes;
-  }
+  struct Lines {
+    using Table = Eigen::Matrix<ScalarOf<T>, width<T>, D + 1>;
+    Table starts;
+    Table strides;  ///< from one sample to the next
+    std::array<ScalarOf<T>, width<T>> samples;
+  };
 
-  /// An end may lie beyond a surface, where the line stands for its reflection. The line counts for
-  /// `first` seconds at its start and `last` at its end.
-  [[gnu::noinline]] void add_line(const Vector& from, const Vector& to, double first, double last) {
-    const Vector line = to - from;
-    double enters = 0;
-    double leaves = 1;
-    const bool inside =
-        sampling_.layer.contains(from[D - 1]) && sampling_.layer.contains(to[D - 1]);
-    for (int axis = 0; axis < (inside ? D : D - 1); ++axis) {
-      if (line[axis] != 0) {
-        const double a = (sampling_.region.low[axis] - from[axis]) / line[axis];
-        const double b = (sampling_.region.high[axis] - from[axis]) / line[axis];
-        enters = std::max(enters, std::min(a, b));
-        leaves = std::min(leaves, std::max(a, b));
+  /// The parts of the steps that are in the region. An end may lie beyond a surface, where the line
+  /// stands for its reflection.
+  template <Number T, class Mask>
+  [[nodiscard]] Lines<T> lines_of(const Stretch<T>& step, const Mask& near,
+                                  const Mask& reflects) const {
+    const auto kept = [](const Vec3<T>& point) {
+      std::array<T, D> place;
+      place[0] = point.x;
+      place[1] = point.y;
+      place[D - 1] = point.z;
+      return place;
+    };
+    const std::array<T, D> from = kept(step.from);
+    const std::array<T, D> line = kept(step.to - step.from);
+    T enters(0.0);
+    T leaves(1.0);
+    T wanted(0.0);
+    for (int axis = 0; axis < D; ++axis) {
+      wanted = math::max(wanted, math::abs(line[axis]) * T(sampling_.per_metre[axis]));
+      const T low = T(sampling_.region.low[axis]) - from[axis];
+      const T high = T(sampling_.region.high[axis]) - from[axis];
+      if (!math::any(near &&
+                     (math::min(line[axis], 0.0) < low || math::max(line[axis], 0.0) > high))) {
+        continue;
       }
-    }
-    if (enters >= leaves) {
-      return;
+      const Mask cuts = axis < D - 1 ? line[axis] != T(0.0) : line[axis] != T(0.0) && !reflects;
+      const T length = math::select(cuts, line[axis], 1.0);
+      const T a = low / length;
+      const T b = high / length;
+      enters = math::select(cuts, math::max(enters, math::min(a, b)), enters);
+      leaves = math::select(cuts, math::min(leaves, math::max(a, b)), leaves);
     }
 
     constexpr double most = 1024;
-    const double wanted =
-        (leaves - enters) * line.cwiseAbs().cwiseProduct(sampling_.per_metre).maxCoeff();
-    const auto samples = static_cast<int>(std::clamp(std::ceil(wanted), 1.0, most));
-    const double part = (leaves - enters) / samples;
-    phase_ += std::numbers::phi - 1;
-    phase_ -= std::floor(phase_);
-    for (int sample = 0; sample < samples; ++sample) {
-      const double along = enters + (sample + phase_) * part;
-      Vector point = from + along * line;
-      point[D - 1] = fold(sampling_.layer, point[D - 1]).height;
-      points_.col(count_) = point;
-      seconds_[count_] = part * (first + along * (last - first));
-      if (++count_ == seconds_.size()) {
-        flush();
+    const T samples = math::clamp(-math::floor((enters - leaves) * wanted), 1.0, most);
+    const T part = (leaves - enters) / samples;
+    Lines<T> lines;
+    const auto put = [&](int column, const T& first, const T& change) {
+      store_lanes(&lines.starts(0, column), first + enters * change);
+      store_lanes(&lines.strides(0, column), part * change);
+    };
+    for (int axis = 0; axis < D; ++axis) {
+      put(axis, from[axis], line[axis]);
+    }
+    const T seconds = part * step.duration;
+    put(D, seconds * step.first_mass, seconds * (step.last_mass - step.first_mass));
+    store_lanes(lines.samples.data(), math::select(near && enters < leaves, samples, 0.0));
+    return lines;
+  }
+
+  template <Number T>
+  [[gnu::noinline]] void add_lines(const Lines<T>& lines) {
+    for (int lane = 0; lane < width<T>; ++lane) {
+      const auto samples = static_cast<int>(lines.samples[lane]);
+      if (samples == 0) {
+        continue;
+      }
+      phase_ += std::numbers::phi - 1;
+      phase_ -= std::floor(phase_);
+      for (int sample = 0; sample < samples; ++sample) {
+        const auto at = [&](int column) {
+          return lines.starts(lane, column) + (sample + phase_) * lines.strides(lane, column);
+        };
+        for (int axis = 0; axis < D - 1; ++axis) {
+          points_(axis, count_) = at(axis);
+        }
+        points_(D - 1, count_) = fold(sampling_.layer, at(D - 1)).height;
+        seconds_[count_] = at(D);
+        if (++count_ == seconds_.size()) {
+          flush();
+        }
       }
     }
   }

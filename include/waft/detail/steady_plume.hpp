@@ -92,11 +92,12 @@ PlumeSums plume_field(const Flights& flights, const HostedEstimator<Estimator>& 
   const auto survey = flights.survey(reach.given() ? sampling.region : bounds);
   return sum_over_particles(
       flights, size, with_errors, threads, progress, [&](Range range, Values<double>& part) {
-        PathSampler sampler(sampling, std::max<Index>(size, 65536),
-                            [&](const Points<double, D>& points, const Masses<double>& seconds) {
-                              part +=
-                                  estimator.template values<double, D>(points, seconds, receptors);
-                            });
+        // The samples stay in the cache, unless the receptors are too many to visit so often.
+        PathSampler sampler(
+            sampling, std::max<Index>(size, std::min<Index>(8 * size + 8192, 65536)),
+            [&](const Points<double, D>& points, const Masses<double>& seconds) {
+              part += estimator.template values<double, D>(points, seconds, receptors);
+            });
         flights.fly(range, survey, [&](const auto& step) { sampler.add(step); });
         sampler.flush();
       });

@@ -149,16 +149,20 @@ class HostedEstimator {
                                                   const Masses<double>& masses,
                                                   const Receptors& receptors) const {
     const int copies = 1 + (layer_.has_ground() ? 1 : 0) + (layer_.has_lid() ? 1 : 0);
-    PointMatrix<double, D> all = positions.replicate(1, copies);
+    const Index count = positions.cols();
+    PointMatrix<double, D> all(D, copies * count);
+    Eigen::VectorXd all_masses(copies * count);
+    for (int copy = 0; copy < copies; ++copy) {
+      all.middleCols(copy * count, count) = positions;
+      all_masses.segment(copy * count, count) = masses;
+    }
     Index first = 0;
     for (const double surface : {layer_.ground, layer_.lid}) {
       if (is_finite(surface)) {
-        first += positions.cols();
-        all.row(D - 1).segment(first, positions.cols()) =
-            2 * surface - positions.row(D - 1).array();
+        first += count;
+        all.row(D - 1).segment(first, count) = 2 * surface - positions.row(D - 1).array();
       }
     }
-    const Eigen::VectorXd all_masses = masses.replicate(copies, 1);
     Values<double> values = own_values(all, all_masses, receptors);
 
     // A reach that is not given is 1 m, which is enough for the strip below a roughness length.
