@@ -43,8 +43,9 @@ struct ArcEstimator {
   [[nodiscard]] waft::Field<> estimate(const Eigen::Matrix3Xd& positions,
                                        const Eigen::VectorXd& masses,
                                        const Eigen::Matrix3Xd& receptors) const {
-    const auto near = positions.row(2).array() > sampler_height / 2 &&
-                      positions.row(2).array() < 2 * sampler_height;
+    // The kernel reaches from half the samplers' height to twice it.
+    const auto near =
+        (positions.row(2).array() - 1.25 * sampler_height).abs() < 0.75 * sampler_height;
     Eigen::Matrix3Xd points(3, near.count());
     Eigen::VectorXd weights(points.cols());
     for (Eigen::Index i = 0, n = 0; i < positions.cols(); ++i) {
@@ -177,7 +178,7 @@ bool run_trials(validation::Table& table, const validation::Flags& flags) {
   Eigen::ArrayXXd cases = Eigen::ArrayXXd::Constant(6, arcs * std::ssize(trials), missing);
   Eigen::Index n = 0;
   for (const Trial& trial : trials) {
-    const auto found = simulate(trial, flags.count("--particles", 10'000));
+    const auto found = simulate(trial, flags.count("--particles", 8'000));
     for (int arc = 0; arc < arcs; ++arc, ++n) {
       table.row({trial.run, radius_of(arc), found(0, arc), found(1, arc)});
       cases.col(n).head<4>() << 1 / trial.weather.obukhov_length, radius_of(arc), found.col(arc);
