@@ -12,9 +12,7 @@ class TruncatedGaussian {
   TruncatedGaussian() = default;
 
   explicit TruncatedGaussian(double cutoff) : cutoff_(cutoff) {
-    if (!detail::is_finite(cutoff) || cutoff <= 0 || cutoff > 10) {
-      detail::fail("the Gaussian's cutoff is ", cutoff, "; it must be above 0 and at most 10");
-    }
+    detail::require_positive_up_to("the Gaussian's cutoff", cutoff, 10);
   }
 
   template <Number T>

@@ -72,6 +72,12 @@ inline void require_positive(std::string_view name, double value) {
   }
 }
 
+inline void require_positive_up_to(std::string_view name, double value, double most) {
+  if (!is_finite(value) || value <= 0 || value > most) {
+    fail(name, " is ", value, "; it must be above 0 and at most ", most);
+  }
+}
+
 inline void require_non_negative(std::string_view name, double value) {
   if (!is_finite(value) || value < 0) {
     fail(name, " is ", value, "; it must be finite and not negative");

@@ -132,12 +132,6 @@ class DownscalerSetting {
     return found;
   }
 
-  static void require_up_to(const char* name, double value, double most) {
-    if (!is_finite(value) || value <= 0 || value > most) {
-      fail(name, " is ", value, "; it must be positive, and at most ", most);
-    }
-  }
-
   static DownscalerOptions checked(const DownscalerOptions& asked) {
     if (!is_finite(asked.high - asked.low) || (asked.high - asked.low).minCoeff() <= 0) {
       fail("the box is from ", asked.low, " to ", asked.high,
@@ -158,11 +152,11 @@ class DownscalerSetting {
     require_finite("start_time", asked.start_time);
     require_positive("kolmogorov_constant", asked.model.kolmogorov_constant);
     require_positive("the model's relaxation", asked.model.relaxation);
-    require_up_to("the model's variance", asked.model.variance, 2);
+    require_positive_up_to("the model's variance", asked.model.variance, 2);
     require_non_negative("the model's production", asked.model.production);
     require_positive("the model's destruction", asked.model.destruction);
-    require_up_to("courant_number", asked.courant_number, 2);
-    require_up_to("step_fraction", asked.step_fraction, 1);
+    require_positive_up_to("courant_number", asked.courant_number, 2);
+    require_positive_up_to("step_fraction", asked.step_fraction, 1);
     require_positive_limit("max_step", asked.max_step);
     check_threads(asked.threads);
     return asked;

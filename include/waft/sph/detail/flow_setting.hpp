@@ -90,9 +90,7 @@ struct FlowSetting {
     if (!(given.background_pressure >= 0 && given.background_pressure <= 0.5)) {
       fail("background_pressure is ", given.background_pressure, "; it must be from 0 to 0.5");
     }
-    if (!(given.courant_number > 0 && given.courant_number <= 1)) {
-      fail("courant_number is ", given.courant_number, "; it must be above 0 and at most 1");
-    }
+    require_positive_up_to("courant_number", given.courant_number, 1);
     return given;
   }
 };
