@@ -1,12 +1,30 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace waft::detail {
+
+/// The seconds from 1970 to the start of a day, if there is such a day.
+inline std::optional<double> seconds_of_day(int year, int month, int day) {
+  if (year < 0 || year > 9999 || month < 1 || month > 12 || day < 1 || day > 31) {
+    return {};
+  }
+  const auto date = std::chrono::year(year) / month / day;
+  if (!date.ok()) {
+    return {};
+  }
+  return 86400 * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
+}
+
+/// A year of two digits is from 1950 to 2049.
+inline int full_year(int year) { return year >= 100 ? year : year + (year < 50 ? 2000 : 1900); }
 
 /// The seconds from 1970 to a date such as 2005-08-28_15:00:00. A `T` or a space may stand for the
 /// underscore, and it may end after the day, the hour or the minute.
@@ -25,12 +43,31 @@ inline std::optional<double> seconds_of_date(std::string_view date) {
       return {};
     }
   }
-  const auto day = std::chrono::year(parts[0]) / parts[1] / parts[2];
-  if (!day.ok() || parts[3] > 23 || parts[4] > 59 || parts[5] > 59) {
+  const std::optional<double> midnight = seconds_of_day(parts[0], parts[1], parts[2]);
+  if (!midnight || parts[3] > 23 || parts[4] > 59 || parts[5] > 59) {
     return {};
   }
-  const auto days = static_cast<double>(std::chrono::sys_days(day).time_since_epoch().count());
-  return ((24 * days + parts[3]) * 60 + parts[4]) * 60 + parts[5];
+  return *midnight + (parts[3] * 60 + parts[4]) * 60 + parts[5];
+}
+
+/// As in 2005-08-28T15:00:00.
+inline std::string date_of(double seconds) {
+  using namespace std::chrono;
+  const sys_seconds time{std::chrono::seconds(std::llround(seconds))};
+  const year_month_day day(floor<days>(time));
+  const hh_mm_ss clock(time - floor<days>(time));
+  std::string date;
+  const auto put = [&date](long long number, std::size_t digits, std::string_view after) {
+    const std::string text = std::to_string(number);
+    date.append(digits - std::min(digits, text.size()), '0').append(text).append(after);
+  };
+  put(static_cast<int>(day.year()), 4, "-");
+  put(static_cast<unsigned>(day.month()), 2, "-");
+  put(static_cast<unsigned>(day.day()), 2, "T");
+  put(clock.hours().count(), 2, ":");
+  put(clock.minutes().count(), 2, ":");
+  put(clock.seconds().count(), 2, "");
+  return date;
 }
 
 }  // namespace waft::detail
