@@ -5,6 +5,7 @@
 #include <charconv>
 #include <concepts>
 #include <cstdint>
+#include <exception>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -57,6 +58,12 @@ template <class Error = InvalidInput, class... Parts>
   std::string text = "waft: ";
   (append(text, parts), ...);
   throw Error(text);
+}
+
+/// A message without the library's name, to go inside another.
+inline std::string_view cause_of(const std::exception& error) {
+  const std::string_view text = error.what();
+  return text.substr(text.starts_with("waft: ") ? 6 : 0);
 }
 
 template <class Value>
