@@ -6,19 +6,23 @@
 #include <optional>
 #include <ranges>
 #include <span>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/particles.hpp>
 #include <waft/core/polygon.hpp>
+#include <waft/core/ranks.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/detail/footprint.hpp>
 #include <waft/detail/plume_pilot.hpp>
 #include <waft/detail/steady_plume.hpp>
+#include <waft/detail/whole_cloud.hpp>
 #include <waft/estimators/concepts.hpp>
 #include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
@@ -38,6 +42,9 @@ struct DispersionOptions {
   bool mirror = true;  ///< whether the estimator mirrors where the particles reflect
   Removal removal = {};
   std::optional<Grid<2>> deposit_grid = {};  ///< (x, y), with a box round each node
+  /// With several, each holds its share of the particles, and every rank gets the whole of each
+  /// result. All must then make the same calls, one at a time.
+  Ranks ranks = {};
 };
 
 struct FieldOptions {
@@ -99,10 +106,15 @@ class Dispersion {
   /// Begins a source's release now.
   template <ParticleSource Source>
   void release(const Source& source) {
-    auto emitted = detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, domain_,
-                                          Model::state_size);
-    const double released = mass_between(emitted, 0, emitted.count_by(time_));
-    move(emitted, time_, {}, {});
+    double released = 0;
+    auto emitted = collectively([&] {
+      team().require_same("the number of particles", static_cast<Eigen::Index>(source.particles));
+      auto own = detail::emit_all<Real>(source, time_, next_id_, options_.seed, layer_, domain_,
+                                        Model::state_size, team());
+      released = mass_between(own, 0, own.count_by(time_));
+      move(own, time_, {}, {});
+      return own;
+    });
     Access::store(particles_).merge(std::move(emitted));
     accounts_.close({}, released);
     Access::set_time(particles_, time_);
@@ -112,36 +124,41 @@ class Dispersion {
   /// Moves every particle to exactly `time`, in seconds. Those that escape or settle out are
   /// booked, and then removed.
   void advance_to(double time, const Progress& progress = {}) {
-    detail::check_interval(time_, time);
-    detail::check_time(time, domain_);
-    auto& store = Access::store(particles_);
-    const double released = mass_between(store, particles_.size(), store.count_by(time));
-    std::vector<detail::Ledger> ledgers;
-    const bool removes = detail::removes(accounts_.removal());
-    if (removes || detail::has_sides(domain_)) {
-      ledgers =
-          accounts_.open(detail::team_size(options_.threads, store.size()), airborne() + released);
-    }
-    move(store, time, progress, std::span(ledgers).first(removes ? ledgers.size() : 0));
-    if (!ledgers.empty()) {
-      prune(store, store.count_by(time), ledgers[0]);
-    }
-    accounts_.close(ledgers, released);
-    Access::set_time(particles_, time);
-    time_ = time;
+    collectively([&] {
+      detail::check_interval(time_, time);
+      detail::check_time(time, domain_);
+      team().require_same("the time to advance to", time);
+      // A run is undone if its last report throws, and so it is if another rank's has failed.
+      advance(time, [&](double done) {
+        const bool go_on = !progress || progress(done);
+        if (go_on && done == 1) {
+          team().agree();
+        }
+        return go_on;
+      });
+    });
   }
 
   /// Changes the rates from now on, as when it starts to rain.
   void set_removal(const Removal& removal) { accounts_.set_removal(removal, layer_); }
 
   [[nodiscard]] double time() const { return time_; }
+
+  /// Those of this rank, if there are several.
   [[nodiscard]] const Particles<Real>& particles() const { return particles_; }
 
-  [[nodiscard]] MassBudget budget() const { return accounts_.budget(airborne()); }
+  [[nodiscard]] MassBudget budget() const {
+    return collectively([&] { return accounts_.budget(airborne(), team()); });
+  }
 
   /// All that has reached the ground so far, on the `deposit_grid`, in kg/m². It does not decay.
-  [[nodiscard]] GridField<2> dry_deposit() const { return accounts_.dry_deposit(); }
-  [[nodiscard]] GridField<2> wet_deposit() const { return accounts_.wet_deposit(); }
+  [[nodiscard]] GridField<2> dry_deposit() const {
+    return collectively([&] { return accounts_.dry_deposit(team()); });
+  }
+
+  [[nodiscard]] GridField<2> wet_deposit() const {
+    return collectively([&] { return accounts_.wet_deposit(team()); });
+  }
 
   /// A particle's velocity, with the mean wind, in m/s.
   [[nodiscard]] Eigen::Vector3d velocity(Eigen::Index particle) const
@@ -161,14 +178,14 @@ class Dispersion {
   template <class Receptors>
   [[nodiscard]] auto concentration(const Receptors& receptors,
                                    const FieldOptions& options = {}) const {
-    return present_field<3>(receptors, options);
+    return collectively([&] { return present_field<3>(receptors, options); });
   }
 
   /// The mean concentration now, integrated over y, in kg/m². Receptors are (x, z).
   template <class Receptors>
   [[nodiscard]] auto crosswind_integrated(const Receptors& receptors,
                                           const FieldOptions& options = {}) const {
-    return present_field<2>(receptors, options);
+    return collectively([&] { return present_field<2>(receptors, options); });
   }
 
   /// The mean concentration round a source that has always been on, in air that does not change
@@ -177,14 +194,16 @@ class Dispersion {
   template <detail::SteadySources Sources, class Receptors>
   [[nodiscard]] auto steady_concentration(const Sources& sources, const Receptors& receptors,
                                           const SteadyOptions& options = {}) const {
-    return steady_field<3>(detail::as_range(sources), receptors, options);
+    return collectively(
+        [&] { return steady_field<3>(detail::as_range(sources), receptors, options); });
   }
 
   /// The same, integrated over y, in kg/m². Receptors are (x, z).
   template <detail::SteadySources Sources, class Receptors>
   [[nodiscard]] auto steady_crosswind_integrated(const Sources& sources, const Receptors& receptors,
                                                  const SteadyOptions& options = {}) const {
-    return steady_field<2>(detail::as_range(sources), receptors, options);
+    return collectively(
+        [&] { return steady_field<2>(detail::as_range(sources), receptors, options); });
   }
 
   /// What a unit emission from the ground in each box of a map (x, y) adds to the concentration at
@@ -208,6 +227,73 @@ class Dispersion {
   }
 
  private:
+  friend detail::ArchiveAccess;
+
+  struct Saved {
+    Particles<Real> particles;
+    detail::Accounts accounts;
+    double time;
+    std::uint64_t next_id;
+  };
+
+  Saved archived(auto& archive) const {
+    archive.same("model", std::string_view("Dispersion"));
+    archive.same("bytes in a number", std::uint64_t{sizeof(Real)});
+    archive.same("state size", std::uint64_t{Model::state_size});
+    archive.same("seed", options_.seed);
+    archive.same("rank and ranks", Eigen::Vector2i(team().rank(), team().size()));
+    Saved saved{particles_, accounts_, time_, next_id_};
+    archive("time", saved.time);
+    archive("next_id", saved.next_id);
+    archive.require(detail::is_finite(saved.time));
+    team().require_same("the checkpoint's time", saved.time);
+    team().require_same("the checkpoint's number of particles", saved.next_id);
+    auto& store = Access::store(saved.particles);
+    store.show(archive);
+    for (const auto& position : store.position_columns().colwise()) {
+      archive.require(layer_.contains(position.z()));
+    }
+    Access::set_time(saved.particles, saved.time);
+    saved.accounts.show(archive, layer_);
+    return saved;
+  }
+
+  void restore(Saved saved) {
+    particles_ = std::move(saved.particles);
+    accounts_ = std::move(saved.accounts);
+    time_ = saved.time;
+    next_id_ = saved.next_id;
+  }
+
+  [[nodiscard]] detail::Team team() const { return detail::Team(options_.ranks); }
+
+  template <class Work>
+  auto collectively(const Work& work) const {
+    return team().together([&] {
+      team().require_same("the seed", options_.seed);
+      return work();
+    });
+  }
+
+  void advance(double time, const Progress& progress) {
+    auto& store = Access::store(particles_);
+    const double released = mass_between(store, particles_.size(), store.count_by(time));
+    std::vector<detail::Ledger> ledgers;
+    const bool removes = detail::removes(accounts_.removal());
+    if (removes || detail::has_sides(domain_)) {
+      // Ledgers count in a unit that follows from this mass, so all the ranks round alike.
+      ledgers = accounts_.open(detail::team_size(options_.threads, store.size()),
+                               team().total(airborne() + released));
+    }
+    move(store, time, progress, std::span(ledgers).first(removes ? ledgers.size() : 0));
+    if (!ledgers.empty()) {
+      prune(store, store.count_by(time), ledgers[0]);
+    }
+    accounts_.close(ledgers, released);
+    Access::set_time(particles_, time);
+    time_ = time;
+  }
+
   static double mass_between(const detail::ParticleStore<Real>& store, Eigen::Index first,
                              Eigen::Index end) {
     return detail::pairwise_sum(store.masses.data() + first, end - first);
@@ -247,14 +333,24 @@ class Dispersion {
 
   template <int D, class Receptors>
   [[nodiscard]] auto present_field(const Receptors& receptors, const FieldOptions& options) const {
-    const auto estimator = hosted<D, Receptors>(options_.threads);
+    const auto given = hosted<D, Receptors>(options_.threads);
     const auto positions = detail::project<D>(particles_.positions());
+    const auto masses = particles_.masses();
+    const auto estimator =
+        !team().alone()
+            ? detail::shared_estimator<Real, D>(given, positions, particles_, receptors, team())
+        : options.standard_errors
+            ? given.template fitted<Real, D>(positions, masses, static_cast<double>(masses.size()))
+            : given;
+    Eigen::ArrayXd values = estimator.template values<Real, D>(positions, masses, receptors);
+    team().sum(values);
+    team().require_same("standard_errors", options.standard_errors ? 1 : 0);
+    Eigen::ArrayXd errors;
     if (options.standard_errors) {
-      return detail::field_with_errors<Real, D>(estimator, positions, particles_.masses(),
-                                                receptors, true);
+      errors = detail::errors_from<Real, D>(detail::dealt_groups(particles_.ids()), estimator,
+                                            positions, masses, receptors, team());
     }
-    return detail::field_on<Real>(
-        receptors, estimator.template values<Real, D>(positions, particles_.masses(), receptors));
+    return detail::field_on<Real>(receptors, std::move(values), std::move(errors));
   }
 
   template <int D, class Sources, class Receptors>
@@ -271,21 +367,23 @@ class Dispersion {
       plumes.emplace_back(model_, source, accounts_.removal(), options_.seed, options.max_steps,
                           plumes.size() * detail::most_particles);
     }
-    auto [values, errors] =
-        detail::sum_of_plumes<D>(plumes, hosted<D, Receptors>(options_.threads), receptors,
-                                 options.standard_errors, options_.threads, options.progress);
+    auto [values, errors] = detail::sum_of_plumes<D>(
+        plumes, hosted<D, Receptors>(options_.threads), receptors,
+        {options.standard_errors, options_.threads, team(), options.progress});
     return detail::field_on<Real>(receptors, std::move(values), std::move(errors));
   }
 
   template <class Ground>
   [[nodiscard]] detail::PlumeSums backward(const Sensor& sensor, const Ground& ground,
                                            bool with_errors, const SteadyOptions& options) const {
-    const ContinuousSource source = detail::checked_sensor<Real>(sensor, layer_, domain_);
-    const Model reversed = model_.reversed(sensor.time.value_or(0));
-    const detail::PlumeFlight<Model, ContinuousSource, Real, 3> flights(
-        reversed, source, accounts_.removal(), options_.seed, options.max_steps);
-    return detail::ground_residence(flights, detail::Walls(domain_.solids, layer_), ground,
-                                    with_errors, options_.threads, options.progress);
+    return collectively([&] {
+      const ContinuousSource source = detail::checked_sensor<Real>(sensor, layer_, domain_);
+      const Model reversed = model_.reversed(sensor.time.value_or(0));
+      const detail::PlumeFlight<Model, ContinuousSource, Real, 3> flights(
+          reversed, source, accounts_.removal(), options_.seed, options.max_steps);
+      return detail::ground_residence(flights, detail::Walls(domain_.solids, layer_), ground,
+                                      {with_errors, options_.threads, team(), options.progress});
+    });
   }
 
   Model model_;

@@ -39,6 +39,14 @@ typename Grid::Vector node_offset(const Grid& grid, Eigen::Index index) {
   return offset;
 }
 
+/// The origin, spacing and shape in a row.
+template <class Grid>
+Eigen::ArrayXd grid_numbers(const Grid& grid) {
+  Eigen::ArrayXd numbers(3 * Grid::dimensions);
+  numbers << grid.origin(), grid.spacing(), grid.shape().template cast<double>();
+  return numbers;
+}
+
 }  // namespace detail
 
 /// Evenly spaced nodes in 1 to 3 dimensions. The first axis varies fastest; the last is vertical.

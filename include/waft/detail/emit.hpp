@@ -8,6 +8,7 @@
 #include <waft/core/detail/particle_store.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/layer.hpp>
+#include <waft/core/ranks.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/transport/detail/move_particles.hpp>
 
@@ -49,17 +50,20 @@ Emission emission_of(const Source& source, Index index, std::uint64_t id, std::u
   return emission;
 }
 
-/// All of a source's particles, for a release that begins at `time`, in order of release. Those
-/// with no mass are left out.
+/// A source's particles, for a release that begins at `time`, in order of release. Those with no
+/// mass are left out, and the ranks take the rest in turn.
 template <class Real, ParticleSource Source>
 ParticleStore<Real> emit_all(const Source& source, double time, std::uint64_t first_id,
                              std::uint64_t seed, const Layer& layer, const Domain& domain,
-                             int state_size) {
+                             int state_size, const Team& team = {}) {
   check_time(time, domain);
-  ParticleStore<Real> emitted(state_size, checked_count(source));
+  const Index turn =
+      (team.rank() + team.size() - static_cast<Index>(first_id % team.size())) % team.size();
+  ParticleStore<Real> emitted(state_size, divide_up(checked_count(source) - turn, team.size()));
   for (Index i = 0; i < emitted.size(); ++i) {
-    const std::uint64_t id = first_id + i;
-    const auto [position, mass, delay] = emission_of<Real>(source, i, id, seed, layer, domain);
+    const Index number = turn + i * team.size();
+    const std::uint64_t id = first_id + number;
+    const auto [position, mass, delay] = emission_of<Real>(source, number, id, seed, layer, domain);
     if (!is_finite(delay) || delay < 0) {
       fail("the source delays a particle by ", delay,
            " s; a release needs a finite duration, and no delay may be negative");

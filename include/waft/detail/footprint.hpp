@@ -136,7 +136,7 @@ struct GroundCounter {
 /// sensor's height above the surface below it, and at least a millimetre.
 template <class Flights, class Map>
 PlumeSums ground_residence(const Flights& flights, const Walls& walls, const Map& map,
-                           bool with_errors, int threads, const Progress& progress) {
+                           const PlumeWork& work) {
   constexpr Index samples = 64;
   auto starts = flights.emit({0, samples});
   double heights = 0;
@@ -147,11 +147,9 @@ PlumeSums ground_residence(const Flights& flights, const Walls& walls, const Map
   const double depth = std::max(heights / samples / 100, 1e-3);
   const auto [low, high] = extent_of(map);
   const auto survey = flights.survey({{low.x(), low.y(), 0}, {high.x(), high.y(), 0}});
-  return sum_over_particles(flights, count_of(map), with_errors, threads, progress,
-                            [&](Range range, Values<double>& part) {
-                              flights.fly(range, survey,
-                                          GroundCounter<Map>{map, walls, depth, part});
-                            });
+  return sum_over_particles(flights, count_of(map), work, [&](Range range, Values<double>& part) {
+    flights.fly(range, survey, GroundCounter<Map>{map, walls, depth, part});
+  });
 }
 
 }  // namespace waft::detail

@@ -77,7 +77,8 @@ class PlumeFlight {
     if (is_finite(domain_.last_time)) {
       return {.region = region, .limit = 1e15};
     }
-    constexpr Index count = 512;
+    // A small plume is too noisy to need many, and they would cost more than it does.
+    const Index count = std::clamp<Index>(particles_ / 8, 32, 512);
     ParticleStore<Real> scouts = emit({0, count});
     const Circle circle = circle_round(region, scouts);
     const auto time_inside = [&](double limit) {
@@ -86,7 +87,7 @@ class PlumeFlight {
         inside += math::select(circle.radii_squared(step.from) <= T(1.0),
                                step.first_mass * step.duration, 0.0);
       });
-      return static_cast<double>(sum_lanes(inside)) / count;
+      return static_cast<double>(sum_lanes(inside)) / static_cast<double>(count);
     };
 
     Survey found{region};

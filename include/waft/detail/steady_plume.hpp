@@ -50,31 +50,48 @@ struct PlumeSums {
   Values<double> errors;  ///< empty unless they are wanted
 };
 
+/// Who works on a plume, and what is wanted of them.
+struct PlumeWork {
+  bool with_errors;
+  int threads;
+  Team team;
+  Progress progress;
+};
+
 /// Adds up `add(range, part)`, which adds the `size` values of some particles to `part`, and scales
 /// the sum to the source's rate.
 template <class Flights, class Add>
-PlumeSums sum_over_particles(const Flights& flights, Index size, bool with_errors, int threads,
-                             const Progress& progress, const Add& add) {
-  // The blocks do not depend on the threads, and are added in order. Each is a group for the
-  // errors.
+PlumeSums sum_over_particles(const Flights& flights, Index size, const PlumeWork& work,
+                             const Add& add) {
+  // The blocks do not depend on the threads or the ranks, and are added in order. Each is a group
+  // for the errors.
   const Index particles = flights.particles();
   const Blocks blocks{particles, std::clamp<Index>(particles / error_groups, 1, 2048)};
-  GroupScatter scatter(with_errors ? size : 0);
+  const Index tasks = divide_up(blocks.count() - work.team.rank(), work.team.size());
+  const auto block_of = [&](Index task) {
+    return blocks[task * work.team.size() + work.team.rank()];
+  };
+  work.team.require_same("the number of particles", particles);
+
+  GroupScatter scatter(work.with_errors ? size : 0);
   Values<double> total = Values<double>::Zero(size);
-  std::vector<Values<double>> parts(team_size(threads, blocks.count()));
+  std::vector<Values<double>> parts(team_size(work.threads, tasks));
   parallel_for_ordered(
-      blocks.count(), threads,
-      [&](Index block, int worker) { add(blocks[block], parts[worker].setZero(size)); },
-      [&](Index block, int worker) {
+      tasks, work.threads,
+      [&](Index task, int worker) { add(block_of(task), parts[worker].setZero(size)); },
+      [&](Index task, int worker) {
         total += parts[worker];
-        if (with_errors) {
-          scatter.add(parts[worker], blocks[block].size());
+        if (work.with_errors) {
+          scatter.add(parts[worker], block_of(task).size());
         }
-        if (worker == 0 && block + 1 < blocks.count()) {
-          report(progress, block + 1, blocks.count());
+        if (worker == 0 && task + 1 < tasks) {
+          report(work.progress, task + 1, tasks);
         }
       });
-  report(progress, 1, 1);
+  report(work.progress, 1, 1);
+  work.team.sum(total);
+  scatter.join(work.team);
+
   const double share = flights.rate() / static_cast<double>(particles);
   return {share * total, share * scatter.standard_errors()};
 }
@@ -83,48 +100,46 @@ PlumeSums sum_over_particles(const Flights& flights, Index size, bool with_error
 /// share of the rate.
 template <int D, class Flights, class Estimator, class Receptors>
 PlumeSums plume_field(const Flights& flights, const HostedEstimator<Estimator>& estimator,
-                      const Receptors& receptors, bool with_errors, int threads,
-                      const Progress& progress) {
-  const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, threads));
+                      const Receptors& receptors, const PlumeWork& work) {
+  const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, work.threads));
   const Index size = count_of(receptors);
   const PerAxis reach = estimator.reach(receptors);
   const Sampling<D> sampling = sampling_for(bounds, reach, flights.layer());
   const auto survey = flights.survey(reach.given() ? sampling.region : bounds);
-  return sum_over_particles(
-      flights, size, with_errors, threads, progress, [&](Range range, Values<double>& part) {
-        // The samples stay in the cache, unless the receptors are too many to visit so often.
-        PathSampler sampler(
-            sampling, std::max<Index>(size, std::min<Index>(8 * size + 8192, 65536)),
-            [&](const Points<double, D>& points, const Masses<double>& seconds) {
-              part += estimator.template values<double, D>(points, seconds, receptors);
-            });
-        flights.fly(range, survey, [&](const auto& step) { sampler.add(step); });
-        sampler.flush();
-      });
+  return sum_over_particles(flights, size, work, [&](Range range, Values<double>& part) {
+    // The samples stay in the cache, unless the receptors are too many to visit so often.
+    PathSampler sampler(sampling, std::max<Index>(size, std::min<Index>(8 * size + 8192, 65536)),
+                        [&](const Points<double, D>& points, const Masses<double>& seconds) {
+                          part += estimator.template values<double, D>(points, seconds, receptors);
+                        });
+    flights.fly(range, survey, [&](const auto& step) { sampler.add(step); });
+    sampler.flush();
+  });
 }
 
 /// Each plume has its own smoothing, and its errors are independent of the others'.
 template <int D, class Flights, class Estimator, class Receptors>
 PlumeSums sum_of_plumes(const std::vector<Flights>& plumes,
                         const HostedEstimator<Estimator>& estimator, const Receptors& receptors,
-                        bool with_errors, int threads, const Progress& progress) {
-  const Index size = count_of(checked_receptors<D>(receptors, threads));
+                        const PlumeWork& work) {
+  const Index size = count_of(checked_receptors<D>(receptors, work.threads));
   Values<double> values = Values<double>::Zero(size);
-  Values<double> variances = Values<double>::Zero(with_errors ? size : 0);
+  Values<double> variances = Values<double>::Zero(work.with_errors ? size : 0);
   for (std::size_t n = 0; n < plumes.size(); ++n) {
-    const Progress part = [&](double done) {
-      return !progress ||
-             progress((static_cast<double>(n) + done) / static_cast<double>(plumes.size()));
+    PlumeWork part = work;
+    part.progress = [&](double done) {
+      return !work.progress ||
+             work.progress((static_cast<double>(n) + done) / static_cast<double>(plumes.size()));
     };
     if (plumes[n].rate() == 0) {
       // A source that is off must still be in the air.
       static_cast<void>(plumes[n].emit({0, std::min<Index>(plumes[n].particles(), 1)}));
-      report(part, 1.0);
+      report(part.progress, 1.0);
       continue;
     }
     const PlumeSums one =
-        plume_field<D>(plumes[n], fitted_to_plume<D>(estimator, plumes[n], receptors, threads),
-                       receptors, with_errors, threads, part);
+        plume_field<D>(plumes[n], fitted_to_plume<D>(estimator, plumes[n], receptors, work.threads),
+                       receptors, part);
     values += one.values;
     variances += one.errors.square();
   }

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <string_view>
 #include <utility>
 
 #include <Eigen/Core>
 
 #include <waft/core/cell_grid.hpp>
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/check.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/downscaling/detail/downscaler_run.hpp>
@@ -105,6 +107,23 @@ class Downscaler {
   [[nodiscard]] Eigen::Index steps() const { return state_.steps; }
 
  private:
+  friend detail::ArchiveAccess;
+
+  detail::DownscalerState archived(auto& archive) const {
+    const DownscalerOptions& options = setting_->options;
+    archive.same("model", std::string_view("Downscaler"));
+    archive.same("seed", options.seed);
+    archive.same("low corner", Eigen::Vector3d(options.low));
+    archive.same("high corner", Eigen::Vector3d(options.high));
+    archive.same("shape", setting_->box.shape);
+    archive.same("particles_per_cell", options.particles_per_cell);
+    detail::DownscalerState saved = state_;
+    saved.show(archive);
+    return saved;
+  }
+
+  void restore(detail::DownscalerState saved) { state_ = std::move(saved); }
+
   /// A column for each cell, with the arrays of `FlowArrays` in their order.
   using Table = Eigen::Array<double, 10, Eigen::Dynamic>;
 

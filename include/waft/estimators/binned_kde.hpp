@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <waft/estimators/detail/exact_sums.hpp>
+#include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/estimators/detail/kernel_estimator.hpp>
 #include <waft/estimators/detail/lattice.hpp>
 #include <waft/estimators/kde_options.hpp>
@@ -38,15 +39,23 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
 
  private:
   friend Base;
+  friend detail::HostedEstimator<BinnedKDE>;
+
+  /// A copy that takes the lattice that the whole cloud would, so that the parts' fields add up.
+  [[nodiscard]] BinnedKDE part_of(const detail::WholeCloud& whole) const {
+    BinnedKDE copy = *this;
+    copy.whole_ = whole;
+    return copy;
+  }
 
   template <class Real, int D, class Receptors>
   [[nodiscard]] Eigen::ArrayXd kernel_sums(const detail::Cloud<Real, D>& cloud,
                                            const detail::ScaledKernel<Kernel, D>& scaled,
                                            const Receptors& receptors) const {
     const detail::Lattice<D> lattice(
-        cloud.reached(scaled.reach).common(detail::bounds_of(receptors)), scaled.reach,
+        cloud.reached(scaled.reach, whole_).common(detail::bounds_of(receptors)), scaled.reach,
         resolution_);
-    const auto particles = static_cast<double>(cloud.size());
+    const double particles = std::max(static_cast<double>(cloud.size()), whole_.count);
     if (lattice.nodes() <= affordable_nodes(particles, scaled.reach, receptors)) {
       return lattice.estimate(cloud, scaled, receptors, this->threads());
     }
@@ -80,6 +89,7 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
   static double in_proportion(double points) { return 4 * points + (1 << 19); }
 
   int resolution_;
+  detail::WholeCloud whole_;
 };
 
 }  // namespace waft

@@ -12,16 +12,14 @@ namespace waft {
 ///
 /// Optional:
 ///   - `estimate(positions, masses, grid)`. Without an overload that names `Grid`, a grid's nodes
-///   are passed as receptors.
+///     are passed as receptors.
 ///   - `within(layer, threads)`, a copy that mirrors at the layer's surfaces. Without it,
 ///     `Dispersion` adds one image of each particle for each surface.
 ///   - `reach(receptors)`, the `PerAxis` distance beyond which a particle adds nothing. It lets a
-///   steady plume
-///     sample only near the receptors, and finely enough.
+///     steady plume sample only near the receptors, and finely enough.
 ///   - `fitted(positions, masses, population)`, a copy whose smoothing is settled from particles
-///   that
-///     are a fair sample of `population`. An estimator that chooses its smoothing needs it for
-///     steady plumes and standard errors, which add up the fields of separate batches.
+///     that are a fair sample of `population`. An estimator that chooses its smoothing needs it for
+///     steady plumes, standard errors and several ranks, which add up the fields of batches.
 template <class E, class Real = double, int D = 3>
 concept ConcentrationEstimator =
     requires(const E& estimator, const Eigen::Matrix<Real, D, Eigen::Dynamic>& positions,

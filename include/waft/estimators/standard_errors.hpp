@@ -22,9 +22,15 @@ template <class Estimator, class Positions, class Weights, class Receptors>
   using Real = typename Positions::Scalar;
   constexpr int dimensions = detail::shared_dimensions<Positions, Receptors>();
   const detail::Cloud<Real, dimensions> cloud(positions, masses, {}, 1);
-  return detail::field_with_errors<Real, dimensions>(
-      detail::HostedEstimator(estimator, {}, all_threads), cloud.positions(), cloud.masses(),
-      receptors, false);
+  const auto fitted = detail::HostedEstimator(estimator, {}, all_threads)
+                          .template fitted<Real, dimensions>(cloud.positions(), cloud.masses(),
+                                                             static_cast<double>(cloud.size()));
+  auto values =
+      fitted.template values<Real, dimensions>(cloud.positions(), cloud.masses(), receptors);
+  return detail::field_on<Real>(
+      receptors, std::move(values),
+      detail::errors_from<Real, dimensions>(detail::random_groups(cloud.size()), fitted,
+                                            cloud.positions(), cloud.masses(), receptors));
 }
 
 }  // namespace waft

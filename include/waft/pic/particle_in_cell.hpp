@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/field.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/pic/detail/field_source.hpp>
@@ -146,6 +148,38 @@ class ParticleInCell {
   [[nodiscard]] GridField<2> wet_deposit() const { return accounts_.wet_deposit(); }
 
  private:
+  friend detail::ArchiveAccess;
+
+  struct Saved {
+    detail::pic::State state;
+    detail::ParticleStore<double> waiting;
+    Eigen::Matrix3Xd monitors;
+    detail::Accounts accounts;
+    std::uint64_t next_id;
+  };
+
+  Saved archived(auto& archive) const {
+    archive.same("model", std::string_view("ParticleInCell"));
+    archive.same("seed", setup_.options.seed);
+    Saved saved{state_, setup_.waiting, setup_.monitors, accounts_, next_id_};
+    saved.state.show(archive);
+    saved.waiting.show(archive);
+    archive("monitors", saved.monitors);
+    archive.require(saved.state.injected <= saved.waiting.size() &&
+                    saved.state.integrals.size() == saved.monitors.cols());
+    archive("next_id", saved.next_id);
+    saved.accounts.show(archive, layer());
+    return saved;
+  }
+
+  void restore(Saved saved) {
+    state_ = std::move(saved.state);
+    setup_.waiting = std::move(saved.waiting);
+    setup_.monitors = std::move(saved.monitors);
+    accounts_ = std::move(saved.accounts);
+    next_id_ = saved.next_id;
+  }
+
   static PicOptions checked(const PicOptions& options) {
     detail::check_threads(options.threads);
     detail::check_step_options(options.step_fraction, options.max_step, 1);

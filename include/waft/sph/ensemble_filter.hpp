@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/check.hpp>
 
 namespace waft {
@@ -37,6 +38,13 @@ class EnsembleFilter {
   [[nodiscard]] const Eigen::ArrayXd& mean() const { return mean_; }
 
  private:
+  friend detail::ArchiveAccess;
+
+  void show(auto& archive) {
+    archive("ensemble_mean", mean_);
+    archive("elapsed", elapsed_);
+  }
+
   Eigen::ArrayXd mean_;
   double elapsed_ = 0;
 };

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/sums.hpp>
 #include <waft/sph/detail/flow_start.hpp>
 #include <waft/sph/detail/flow_step.hpp>
@@ -153,6 +155,18 @@ class SphFlow {
   [[nodiscard]] double particle_volume() const { return setting_->domain.particle_volume(); }
 
  private:
+  friend detail::ArchiveAccess;
+
+  detail::FlowState<D> archived(auto& archive) const {
+    archive.same("model", std::string_view("SphFlow"));
+    archive.same("lattice", detail::grid_numbers(setting_->domain.lattice()));
+    detail::FlowState<D> saved = state_;
+    saved.show(archive);
+    return saved;
+  }
+
+  void restore(detail::FlowState<D> saved) { state_ = std::move(saved); }
+
   static bool are_alike(const detail::AirTable<D>& a, const detail::AirTable<D>& b,
                         double tolerance) {
     const auto total_is_alike = [&](int row, double least) {

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string_view>
+#include <tuple>
 #include <utility>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/sph/detail/stepper.hpp>
 #include <waft/sph/ensemble_filter.hpp>
@@ -137,6 +140,22 @@ class SphTransport {
     detail::SphState<D> state;
     EnsembleFilter filter;
   };
+
+  friend detail::ArchiveAccess;
+
+  std::pair<Run, Points> archived(auto& archive) const {
+    archive.same("model", std::string_view("SphTransport"));
+    archive.same("lattice", detail::grid_numbers(stepper_.box().lattice()));
+    std::pair saved(run_, monitors_);
+    saved.first.state.show(archive);
+    detail::ArchiveAccess::show(saved.first.filter, archive);
+    archive("monitors", saved.second);
+    const Eigen::Index means = saved.first.filter.mean().size();
+    archive.require(means == 0 || means == saved.second.cols());
+    return saved;
+  }
+
+  void restore(std::pair<Run, Points> saved) { std::tie(run_, monitors_) = std::move(saved); }
 
   template <class Report>
   void advance(Run& run, double end, const Report& report) const {

@@ -9,6 +9,8 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/check.hpp>
+
 namespace waft::detail {
 
 /// The arrays behind `Particles`, in order of release. Those still to be released come last.
@@ -100,6 +102,23 @@ struct ParticleStore {
         copy(place, more, --theirs);
       }
     }
+  }
+
+  void show(auto& archive) {
+    archive("positions", positions);
+    archive("states", states);
+    archive("masses", masses);
+    archive("release_times", release_times);
+    archive("ids", ids);
+    archive("step_counts", step_counts);
+    const auto finite = [](auto value) { return is_finite(static_cast<double>(value)); };
+    for_each_array(
+        [&](const auto& array, Index width) {
+          archive.require(std::ssize(array) == size() * width &&
+                          std::ranges::all_of(array, finite));
+        },
+        *this);
+    archive.require(std::ranges::is_sorted(release_times));
   }
 
   int state_size;

@@ -95,6 +95,16 @@ class BoxSides {
     return mixed;
   }
 
+  void show(auto& archive) {
+    archive.records("sides", air_, [](FreshAir& air, const auto& each) {
+      auto& [xx, xy, xz, yy, yz, zz] = air.factor;
+      each(air.wind, xx, xy, xz, yy, yz, zz, air.frequency);
+    });
+    archive.require(std::ssize(air_) == size());
+    archive("sides_outflow", net_outflow_);
+    archive("sides_correction", correction_);
+  }
+
  private:
   static std::array<int, 2> along(int side) { return {side < 2 ? 1 : 0, side < 4 ? 2 : 1}; }
 

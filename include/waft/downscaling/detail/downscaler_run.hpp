@@ -28,6 +28,24 @@ struct DownscalerState {
   double net_outflow = 0;  ///< the guide's, when it was largest
   double correction = 0;
 
+  void show(auto& archive) {
+    const Index cells = means.cols();
+    archive("time", time);
+    archive("steps", steps);
+    parcels.show(archive);
+    archive("means", means);
+    archive.records("eddies", eddies, [](CellEddies& one, const auto& each) {
+      each(one.stress, one.frequency, one.owed);
+    });
+    sides.show(archive);
+    archive("impulses", impulses);
+    archive("last_step", last_step);
+    archive("net_outflow", net_outflow);
+    archive("correction", correction);
+    archive.require(means.cols() == cells && std::ssize(eddies) == cells &&
+                    impulses.cols() == cells && is_finite(time + means.sum() + impulses.sum()));
+  }
+
   void set_sides(BoxSides now) {
     sides = std::move(now);
     if (std::abs(sides.net_outflow()) > std::abs(net_outflow)) {

@@ -114,6 +114,15 @@ class Parcels {
     return found;
   }
 
+  /// Without the filling, which depends on the build.
+  void show(auto& archive) {
+    auto padded = values_.reshaped(padded_, values_.size() / padded_);
+    Eigen::ArrayXf dense = padded.topRows(per_cell_).reshaped();
+    archive("parcels", dense);
+    archive.require(dense.size() == per_cell_ * padded.cols() && is_finite(dense));
+    padded.topRows(per_cell_) = dense.reshaped(per_cell_, padded.cols());
+  }
+
  private:
   int per_cell_ = 0;
   int padded_ = 0;

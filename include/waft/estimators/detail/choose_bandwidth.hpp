@@ -15,6 +15,9 @@
 
 namespace waft::detail {
 
+/// The most particles that a bandwidth is chosen from.
+inline constexpr Index bandwidth_sample = 1 << 18;
+
 /// Item `n` of `taken` that are spread evenly over `total`, with no regular stride.
 inline Index spread_pick(Index n, Index taken, Index total) {
   const Index first = n * total / taken;
@@ -145,11 +148,10 @@ inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSp
 template <class Real, int D, class Kernel>
 Point<double, D> choose_bandwidth(const Cloud<Real, D>& cloud, const Kernel& kernel,
                                   double population, int threads) {
-  constexpr Index most = 1 << 18;
-  const WeightedSample sample = sample_of(cloud, most);
+  const WeightedSample sample = sample_of(cloud, bandwidth_sample);
   if (sample.weights.size() > 1) {
     const KernelSpectrum spectrum(kernel, D);
-    const auto sampled = static_cast<double>(std::min(cloud.size(), most));
+    const auto sampled = static_cast<double>(std::min(cloud.size(), bandwidth_sample));
     const Eigen::Array3d bandwidth = kernel_widths(sample, spectrum, threads) / spectrum.width() *
                                      std::pow(sampled / population, 1.0 / (D + 4));
     if (bandwidth.maxCoeff() > 0) {

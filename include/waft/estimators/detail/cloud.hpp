@@ -25,6 +25,12 @@ consteval int shared_dimensions() {
   return dimensions;
 }
 
+/// The particles of all the ranks. Their bounds are in as many of the first axes as they have.
+struct WholeCloud {
+  double count = 0;
+  Bounds<3> bounds = {};
+};
+
 /// Particles whose positions are finite and in the layer, and whose masses are not negative.
 template <std::floating_point Real, int D>
 class Cloud {
@@ -66,8 +72,10 @@ class Cloud {
   }
 
   /// Bounds on the readable places that a particle or an image adds to.
-  [[nodiscard]] Bounds<D> reached(const Point<double, D>& reach) const {
-    Bounds<D> reached = bounds_.widened(reach);
+  [[nodiscard]] Bounds<D> reached(const Point<double, D>& reach,
+                                  const WholeCloud& whole = {}) const {
+    const Bounds<D> all{whole.bounds.low.head<D>(), whole.bounds.high.head<D>()};
+    Bounds<D> reached = bounds_.joined(all).widened(reach);
     // A receptor in the strip reads what its image would, which is up to twice the depth higher.
     reached.low[D - 1] -= 2 * depth_of_strip(layer_, reach[D - 1]);
     return reached;

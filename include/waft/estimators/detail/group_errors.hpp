@@ -3,12 +3,15 @@
 // Standard errors from the scatter between independent groups of particles.
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/random.hpp>
+#include <waft/core/ranks.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 
 namespace waft::detail {
@@ -30,6 +33,21 @@ class GroupScatter {
     ++groups_;
   }
 
+  /// Takes in the groups of the other ranks.
+  void join(const Team& team) {
+    if (team.alone()) {
+      return;
+    }
+    const double all = team.total(particles_);
+    Values<double> mean = mean_ * (particles_ / all);
+    team.sum(mean);
+    scatter_ += particles_ * (mean_ - mean).square();
+    team.sum(scatter_);
+    mean_ = std::move(mean);
+    particles_ = all;
+    groups_ = static_cast<Index>(team.total(static_cast<double>(groups_)));
+  }
+
   /// Of the sum of the parts. One particle alone is as uncertain as it is large.
   [[nodiscard]] Values<double> standard_errors() const {
     if (groups_ < 2) {
@@ -45,42 +63,57 @@ class GroupScatter {
   Index groups_ = 0;
 };
 
-/// 0 to `count` - 1, shuffled within each stretch of `length`, and always in the same way.
-inline std::vector<Index> shuffled(Index count, Index length) {
+using ErrorGroups = std::array<std::vector<Index>, error_groups>;
+
+/// Particles that may have been sorted by position are shuffled, always in the same way.
+inline ErrorGroups random_groups(Index count) {
   std::vector<Index> order(count);
   for (Index i = 0; i < count; ++i) {
-    const Index place =
-        i - static_cast<Index>(random_bits(0, Stream::grouping, i) % (i % length + 1));
+    const Index place = i - static_cast<Index>(random_bits(0, Stream::grouping, i) % (i + 1));
     order[i] = order[place];
     order[place] = i;
   }
-  return order;
+  ErrorGroups groups;
+  for (Index n = 0; n < count; ++n) {
+    groups[n % error_groups].push_back(order[n]);
+  }
+  return groups;
 }
 
-/// Particles that are `in_release_order` are dealt out in turn, so that every group is a thinner
-/// copy of the same release. Any others may have been sorted by position, and are shuffled first.
-template <class Real, int D, class Estimator, class Receptors>
-auto field_with_errors(const HostedEstimator<Estimator>& unfitted, const Points<Real, D>& positions,
-                       const Masses<Real>& masses, const Receptors& receptors,
-                       bool in_release_order) {
-  // Every group is smoothed as the whole cloud is.
-  const Index count = positions.cols();
-  const auto estimator =
-      unfitted.template fitted<Real, D>(positions, masses, static_cast<double>(count));
-  Values<double> values = estimator.template values<Real, D>(positions, masses, receptors);
-
-  const std::vector<Index> order = shuffled(count, in_release_order ? error_groups : count);
-  const Index groups = std::min(error_groups, count);
-  GroupScatter scatter(values.size());
-  for (Index group = 0; group < groups; ++group) {
-    const Eigen::Map<const Eigen::Array<Index, Eigen::Dynamic, 1>, 0, Eigen::InnerStride<>> members(
-        &order[group], divide_up(count - group, groups), Eigen::InnerStride<>(groups));
-    const PointMatrix<Real, D> their_positions = positions(Eigen::seqN(0, Eigen::fix<D>), members);
-    const Eigen::Matrix<Real, Eigen::Dynamic, 1> their_masses = masses(members);
-    scatter.add(estimator.template values<Real, D>(their_positions, their_masses, receptors),
-                members.size());
+/// A model's particles are dealt out by identity, with each round from a random group on. So every
+/// group is a thinner copy of the same release, whichever rank has a particle.
+inline ErrorGroups dealt_groups(std::span<const std::uint64_t> ids) {
+  ErrorGroups groups;
+  for (Index i = 0; i < std::ssize(ids); ++i) {
+    const std::uint64_t first = random_bits(0, Stream::grouping, ids[i] / error_groups);
+    groups[(first + ids[i]) % error_groups].push_back(i);
   }
-  return field_on<Real>(receptors, std::move(values), scatter.standard_errors());
+  return groups;
+}
+
+/// The estimator must be fitted, so that every group is smoothed as the whole cloud is.
+template <class Real, int D, class Estimator, class Receptors>
+Values<double> errors_from(const ErrorGroups& groups, const HostedEstimator<Estimator>& estimator,
+                           const Points<Real, D>& positions, const Masses<Real>& masses,
+                           const Receptors& receptors, const Team& team = {}) {
+  GroupScatter scatter(count_of(receptors));
+  for (const std::vector<Index>& group : groups) {
+    const double count = team.total(static_cast<double>(group.size()));
+    if (count == 0) {
+      continue;
+    }
+    PointMatrix<Real, D> their_positions(D, std::ssize(group));
+    Eigen::Matrix<Real, Eigen::Dynamic, 1> their_masses(std::ssize(group));
+    for (Index n = 0; n < std::ssize(group); ++n) {
+      their_positions.col(n) = positions.col(group[n]);
+      their_masses[n] = masses[group[n]];
+    }
+    Values<double> part =
+        estimator.template values<Real, D>(their_positions, their_masses, receptors);
+    team.sum(part);
+    scatter.add(part, static_cast<Index>(count));
+  }
+  return scatter.standard_errors();
 }
 
 }  // namespace waft::detail

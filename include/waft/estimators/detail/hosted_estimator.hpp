@@ -9,6 +9,7 @@
 #include <waft/core/per_axis.hpp>
 #include <waft/core/solids.hpp>
 #include <waft/estimators/concepts.hpp>
+#include <waft/estimators/detail/cloud.hpp>
 #include <waft/estimators/detail/mirror.hpp>
 #include <waft/estimators/detail/wall_images.hpp>
 
@@ -46,6 +47,15 @@ class HostedEstimator {
     if constexpr (fits<Real, D>) {
       return {estimator_.fitted(positions, masses, population), layer_, all_threads, solids_,
               reflecting_};
+    } else {
+      return *this;
+    }
+  }
+
+  /// A copy for some of a cloud's particles.
+  [[nodiscard]] HostedEstimator part_of(const WholeCloud& whole) const {
+    if constexpr (requires { estimator_.part_of(whole); }) {
+      return {estimator_.part_of(whole), layer_, all_threads, solids_, reflecting_};
     } else {
       return *this;
     }

@@ -105,6 +105,23 @@ class Frame {
     }
   }
 
+  void show(auto& archive) {
+    archive.same("expanding grid's shape", most_.value_or(Cell::Zero()));
+    if (!most_) {
+      archive.same("grid", grid_numbers(grid()));
+      return;
+    }
+    archive("low", low_);
+    archive("spacing", spacing_);
+    archive("shape", shape_);
+    Eigen::Array2i surfaces(on_ground_, under_lid_);
+    archive("surfaces", surfaces);
+    on_ground_ = surfaces[0] != 0;
+    under_lid_ = surfaces[1] != 0;
+    archive.require(is_finite(low_ + spacing_) && spacing_.minCoeff() > 0 &&
+                    (0 < shape_ && shape_ <= *most_).all());
+  }
+
  private:
   static Cell checked_shape(const Grid<3>::Indices& shape, int least) {
     if (constexpr int most = 1 << 23; shape.minCoeff() < least || shape.maxCoeff() > most) {

@@ -132,6 +132,11 @@ class Regrouper {
     waste_ = 0;
   }
 
+  void show(auto& archive) {
+    archive("fewest_cells", fewest_cells_);
+    archive("waste", waste_);
+  }
+
  private:
   static constexpr double cells_per_sorted_particle = 4;
 

@@ -53,6 +53,18 @@ struct State {
     return pairwise_sum(&store.masses[which.begin], which.size());
   }
 
+  void show(auto& archive) {
+    frame.show(archive);
+    swarm.show(archive);
+    regrouper.show(archive);
+    archive("time", time);
+    archive("next_step", next_step);
+    archive("steps", steps);
+    archive("injected", injected);
+    archive("integrals", integrals);
+    archive.require(is_finite(time) && next_step >= 0 && injected >= 0);
+  }
+
   Frame frame;
   Swarm swarm;
   Regrouper regrouper;

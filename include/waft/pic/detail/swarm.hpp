@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <limits>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -151,6 +152,41 @@ class Swarm {
     };
     packet.young =
         packet.young && begin < end && (young_along(0) || young_along(1) || young_along(2));
+  }
+
+  /// Random numbers follow from rows, so each packet keeps its own, unless this build's batches are
+  /// too wide for that.
+  void show(auto& archive) {
+    constexpr std::array<std::string_view, column_count> names{
+        "x", "y", "z", "mass", "birth", "grown_x", "grown_y", "grown_z"};
+    std::array<Eigen::VectorXd, column_count> dense;
+    for (int column = 0; column < column_count; ++column) {
+      archive(names[column], dense[column] = gathered(column));
+      archive.require(dense[column].size() == dense[0].size() && is_finite(dense[column]));
+    }
+    Index rows = rows_;
+    archive("rows", rows);
+    archive.records("packets", packets, [](Packet& packet, const auto& each) {
+      each(packet.rows.begin, packet.rows.end, packet.young);
+    });
+    Index end = 0;
+    for (Packet& packet : packets) {
+      const Index size = packet.rows.size();
+      archive.require(0 < size && size <= dense[0].size() && packet.rows.end <= rows);
+      packet.rows.begin = std::max(packet.rows.begin, end);
+      packet.rows.end = packet.rows.begin + size;
+      end = packet.rows.begin + padded(size);
+    }
+    archive.require(count() == dense[0].size());
+    resize(std::max(rows, end));
+    Index first = 0;
+    for (Packet& packet : packets) {
+      for (int column = 0; column < column_count; ++column) {
+        std::copy_n(&dense[column][first], packet.rows.size(), (*this)[column] + packet.rows.begin);
+      }
+      first += packet.rows.size();
+      refresh(packet);
+    }
   }
 
   std::vector<Packet> packets;

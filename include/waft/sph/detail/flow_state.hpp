@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include <waft/sph/detail/rigid_body.hpp>
@@ -26,6 +27,27 @@ struct FlowState {
   double released = 0;
   double escaped = 0;
   Index steps = 0;
+
+  void show(auto& archive) {
+    archive.same("numbers of inlet tubes and bodies",
+                 Eigen::Array<Index, 2, 1>(std::ssize(backlogs), std::ssize(bodies)));
+    const std::pair sizes(backlogs.size(), bodies.size());
+    archive.records("particles", particles, [](AirParticle<D>& one, const auto& each) {
+      each(one.position, one.velocity, one.pressure, one.eddies.tke, one.eddies.dissipation,
+           one.concentration, one.age);
+    });
+    archive("backlogs", backlogs);
+    archive.records("bodies", bodies, [](Motion<D>& one, const auto& each) {
+      each(one.centre, one.rotation, one.velocity, one.spin, one.force, one.acceleration,
+           one.angular_momentum);
+    });
+    archive.require(sizes == std::pair(backlogs.size(), bodies.size()) && !particles.empty());
+    archive("time", time);
+    archive("released", released);
+    archive("escaped", escaped);
+    archive("steps", steps);
+    archive.require(is_finite(time));
+  }
 };
 
 /// Checks the air that a user's function gives, and makes a particle of it.

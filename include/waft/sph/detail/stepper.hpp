@@ -40,6 +40,23 @@ struct SphState {
     return PointMatrix<double, D>::NullaryExpr(
         D, size(), [&](Index axis, Index i) { return parcels[i].position[axis]; });
   }
+
+  void show(auto& archive) {
+    archive.records("parcels", parcels, [](Parcel<D>& one, const auto& each) {
+      each(one.position, one.concentration, one.flight_time, one.frozen_for, one.load,
+           one.loaded_in);
+    });
+    const std::size_t tubes = backlogs.size();
+    archive.records("backlogs", backlogs,
+                    [](auto& one, const auto& each) { each(one.volume, one.mass); });
+    archive.require(backlogs.size() == tubes);
+    archive("time", time);
+    archive("next_step", next_step);
+    archive("released", released);
+    archive("escaped", escaped);
+    archive("steps", steps);
+    archive.require(is_finite(time) && next_step > 0);
+  }
 };
 
 /// One step lets air in, moves it by the midpoint rule, and diffuses the pollutant with the

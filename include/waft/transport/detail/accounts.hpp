@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -9,6 +10,7 @@
 #include <waft/core/detail/check.hpp>
 #include <waft/core/field.hpp>
 #include <waft/core/layer.hpp>
+#include <waft/core/ranks.hpp>
 #include <waft/transport/detail/ledger.hpp>
 #include <waft/transport/removal.hpp>
 
@@ -71,14 +73,37 @@ class Accounts {
     add_maps(wet_, ledgers, &Ledger::wet_, unit);
   }
 
-  [[nodiscard]] MassBudget budget(double airborne) const {
-    MassBudget budget = budget_;
-    budget.airborne = airborne;
-    return budget;
+  [[nodiscard]] MassBudget budget(double airborne, const Team& team = {}) const {
+    std::array sums{budget_.released,   airborne,          budget_.decayed,
+                    budget_.washed_out, budget_.deposited, budget_.escaped};
+    team.sum(sums);
+    return {sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]};
   }
 
-  [[nodiscard]] GridField<2> dry_deposit() const { return per_area(dry_); }
-  [[nodiscard]] GridField<2> wet_deposit() const { return per_area(wet_); }
+  [[nodiscard]] GridField<2> dry_deposit(const Team& team = {}) const {
+    return per_area(dry_, team);
+  }
+  [[nodiscard]] GridField<2> wet_deposit(const Team& team = {}) const {
+    return per_area(wet_, team);
+  }
+
+  void show(auto& archive, const Layer& layer) {
+    archive.same("deposit_grid", map_ ? grid_numbers(*map_) : Eigen::ArrayXd());
+    archive("decay_rate", removal_.decay_rate);
+    archive("washout_rate", removal_.washout_rate);
+    archive("deposition_velocity", removal_.deposition_velocity);
+    archive("deposition_depth", removal_.deposition_depth);
+    archive("settling_velocity", removal_.settling_velocity);
+    set_removal(removal_, layer);
+    archive("released", budget_.released);
+    archive("decayed", budget_.decayed);
+    archive("washed_out", budget_.washed_out);
+    archive("deposited", budget_.deposited);
+    archive("escaped", budget_.escaped);
+    archive("dry_deposit", dry_);
+    archive("wet_deposit", wet_);
+    archive.require(dry_.size() == (map_ ? map_->size() : 0) && wet_.size() == dry_.size());
+  }
 
  private:
   static void add_maps(Eigen::ArrayXd& masses, const std::vector<Ledger>& ledgers,
@@ -92,10 +117,11 @@ class Accounts {
     }
   }
 
-  [[nodiscard]] GridField<2> per_area(const Eigen::ArrayXd& masses) const {
+  [[nodiscard]] GridField<2> per_area(Eigen::ArrayXd masses, const Team& team) const {
     if (!map_) {
       fail("this model maps no deposits; give it a deposit_grid among its options");
     }
+    team.sum(masses);
     return {*map_, masses / map_->cell_volume()};
   }
 
