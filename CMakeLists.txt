@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(waft VERSION 0.1.0 DESCRIPTION "Lagrangian particle dispersion" LANGUAGES CXX)
 
 option(WAFT_OPENMP "Use threads if the compiler has OpenMP" ON)
+option(WAFT_MPI "Define waft::mpi if MPI is installed" ON)
 option(WAFT_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(WAFT_EXAMPLES "Build the examples and validation programs" ${PROJECT_IS_TOP_LEVEL})
 option(WAFT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
@@ -21,6 +22,9 @@ target_include_directories(waft INTERFACE
 waft_find_dependencies(dependencies)
 target_link_libraries(waft INTERFACE "$<BUILD_INTERFACE:${dependencies}>")
 include(cmake/waft-netcdf.cmake)
+if(WAFT_MPI)
+  include(cmake/waft-mpi.cmake)
+endif()
 
 if(WAFT_INSTALL)
   include(cmake/install.cmake)

@@ -9,5 +9,6 @@ install(FILES LICENSE TYPE DOC)
 install(TARGETS waft EXPORT waft-targets)
 install(EXPORT waft-targets NAMESPACE waft:: DESTINATION ${package_directory})
 install(FILES cmake/waft-config.cmake cmake/waft-dependencies.cmake cmake/waft-netcdf.cmake
+              cmake/waft-mpi.cmake
               ${PROJECT_BINARY_DIR}/waft-config-version.cmake
         DESTINATION ${package_directory})

@@ -13,6 +13,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+# Debian's Python packages belong to its own Python, which may not be first on PATH.
+find_program(WAFT_PYTHON python3 HINTS /usr/bin)
+
 add_library(waft_program INTERFACE)
 target_link_libraries(waft_program INTERFACE waft::waft $<TARGET_NAME_IF_EXISTS:waft::netcdf>)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -51,6 +54,15 @@ function(waft_add_test name)
   if(DEFINED input_of_${name} AND NOT EXISTS "${input_of_${name}}")
     set_tests_properties(${name} PROPERTIES DISABLED ON)
   endif()
+endfunction()
+
+# Sets `result` to the command that runs a target on so many ranks, on this machine alone. The
+# settings let Open MPI run as root, on fewer cores than ranks, and through shared memory only.
+function(waft_on_ranks result ranks target)
+  set(${result} ${CMAKE_COMMAND} -E env OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+      OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+      OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
+      ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}> PARENT_SCOPE)
 endfunction()
 
 include(${CMAKE_CURRENT_LIST_DIR}/bundles.cmake)

@@ -6,13 +6,16 @@ if(NOT TARGET waft::waft)
   unset(waft_dependencies)
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/waft-netcdf.cmake)
+if(mpi IN_LIST waft_FIND_COMPONENTS)
+  include(${CMAKE_CURRENT_LIST_DIR}/waft-mpi.cmake)
+endif()
 
 foreach(waft_component IN LISTS waft_FIND_COMPONENTS)
   if(TARGET waft::${waft_component})
     set(waft_${waft_component}_FOUND TRUE)
   elseif(waft_FIND_REQUIRED_${waft_component})
     set(waft_FOUND FALSE)
-    set(waft_NOT_FOUND_MESSAGE
-        "waft has no component ${waft_component} here. Its component netcdf needs netCDF-C.")
+    string(CONCAT waft_NOT_FOUND_MESSAGE "waft has no component ${waft_component} here. "
+           "Its component netcdf needs netCDF-C, and mpi needs MPI.")
   endif()
 endforeach()

@@ -1,3 +1,5 @@
+add_subdirectory(cli)
+
 if(WAFT_BUNDLE)
   # The examples go with the tests.
   return()
@@ -6,6 +8,8 @@ endif()
 waft_add_programs(examples *.cpp)
 waft_add_programs(validations validation/*.cpp)
 waft_add_runner(validate ${validations})
+add_custom_command(TARGET validate POST_BUILD COMMAND
+  ${WAFT_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/validation/year_of_weather.py $<TARGET_FILE:waft_cli>)
 
 # Each example checks its own result.
 foreach(example IN LISTS examples)

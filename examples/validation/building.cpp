@@ -140,8 +140,11 @@ ArrayXd by_langevin(const MeanFlow<3>& mean, const Eigen::Matrix3Xd& points) {
 bool check(validation::Table& table, const validation::Flags& flags) {
   const validation::NamedClosure closure = validation::closure_in(flags, "tls");
   const std::filesystem::path folder = validation::data_folder(flags, "aij_case_h");
-  const Approach approach(validation::CsvFile(folder / "approach_flow.csv"));
-  const Measurements measured(validation::CsvFile(folder / "centre_plane.csv"));
+  const Approach approach(
+      validation::CsvFile(folder / "approach_flow.csv", {"z_m", "U_m_s", "k_m2_s2"}));
+  const Measurements measured(
+      validation::CsvFile(folder / "centre_plane.csv",
+                          {"point", "x_m", "y_m", "z_m", "U_m_s", "k_m2_s2", "c_mean_ppm"}));
   const double spacing = width / static_cast<double>(flags.count("--particles", 8));
 
   const double passage = height / approach.roof_speed();

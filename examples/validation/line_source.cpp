@@ -36,7 +36,8 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     logs.push_back(std::log(model / measured));
   };
 
-  const validation::CsvFile warhaft(folder / "warhaft_widths.csv");
+  const validation::CsvFile warhaft(folder / "warhaft_widths.csv",
+                                    {"source_x0_over_M", "x_from_source_over_M", "sigma_mm"});
   for (std::size_t row = 0; row < warhaft.rows(); ++row) {
     const double source = warhaft.number(row, "source_x0_over_M");
     compare(warhaft, row, 0.025,
@@ -45,7 +46,8 @@ bool check(validation::Table& table, const validation::Flags& flags) {
              .distance = 0.025 * source,
              .decay_exponent = 1.4});
   }
-  const validation::CsvFile stapountzis(folder / "stapountzis_widths.csv");
+  const validation::CsvFile stapountzis(folder / "stapountzis_widths.csv",
+                                        {"x_from_source_over_M", "sigma_mm"});
   for (std::size_t row = 0; row < stapountzis.rows(); ++row) {
     compare(
         stapountzis, row, 0.0254,

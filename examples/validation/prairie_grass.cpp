@@ -125,7 +125,7 @@ using Observations = std::map<std::pair<double, double>, Eigen::Array2d>;
 Observations observations_in(const std::filesystem::path& path) {
   Observations found;
   if (std::filesystem::exists(path)) {
-    const validation::CsvFile file(path);
+    const validation::CsvFile file(path, {"run", "arc_m", "cy_over_q_s_m2", "cmax_over_q_s_m3"});
     for (std::size_t row = 0; row < file.rows(); ++row) {
       const Eigen::Array2d values(file.optional(row, "cy_over_q_s_m2").value_or(missing),
                                   file.optional(row, "cmax_over_q_s_m3").value_or(missing));
@@ -165,7 +165,9 @@ void print_scores(const Eigen::ArrayXXd& cases) {
 
 bool run_trials(validation::Table& table, const validation::Flags& flags) {
   const std::filesystem::path folder = validation::data_folder(flags, "prairie_grass");
-  const validation::CsvFile runs(folder / "runs.csv");
+  const validation::CsvFile runs(
+      folder / "runs.csv", {"run", "release_height_m", "sampler_height_m", "ustar_m_s", "z0_m",
+                            "L_m", "zi_m", "sigma_theta_deg"});
   const Observations observations = observations_in(folder / "arcs.csv");
   std::vector<Trial> trials;
   trials.reserve(runs.rows());

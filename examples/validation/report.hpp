@@ -3,21 +3,20 @@
 // What the validation programs share: a table and a verdict.
 
 #include <array>
-#include <cerrno>
 #include <charconv>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
-#include <fstream>
 #include <functional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 #include <vector>
+
+#include <waft/io/detail/atomic_file.hpp>
 
 #include "flags.hpp"
 
@@ -37,20 +36,9 @@ inline std::string csv_line(const std::vector<double>& numbers) {
 
 /// A file that is already there is replaced only by a complete one.
 inline void save(const std::filesystem::path& path, const std::string& text) {
-  std::filesystem::path draft = path;
-  draft += ".partial";
-  std::ofstream file(draft);
-  file << text;
-  file.close();
-  std::error_code error(errno, std::generic_category());
-  if (file) {
-    std::filesystem::rename(draft, path, error);
-  }
-  if (!file || error) {
-    std::error_code ignored;
-    std::filesystem::remove(draft, ignored);
-    throw std::runtime_error("cannot write " + path.string() + ": " + error.message());
-  }
+  waft::detail::AtomicFile file(path);
+  file.write(text);
+  file.commit();
 }
 
 /// Keeps rows of numbers as CSV, and prints them as they come unless it is `quiet`.

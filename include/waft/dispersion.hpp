@@ -24,7 +24,6 @@
 #include <waft/detail/steady_plume.hpp>
 #include <waft/detail/whole_cloud.hpp>
 #include <waft/estimators/concepts.hpp>
-#include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/sources/sensor.hpp>
@@ -333,24 +332,9 @@ class Dispersion {
 
   template <int D, class Receptors>
   [[nodiscard]] auto present_field(const Receptors& receptors, const FieldOptions& options) const {
-    const auto given = hosted<D, Receptors>(options_.threads);
     const auto positions = detail::project<D>(particles_.positions());
-    const auto masses = particles_.masses();
-    const auto estimator =
-        !team().alone()
-            ? detail::shared_estimator<Real, D>(given, positions, particles_, receptors, team())
-        : options.standard_errors
-            ? given.template fitted<Real, D>(positions, masses, static_cast<double>(masses.size()))
-            : given;
-    Eigen::ArrayXd values = estimator.template values<Real, D>(positions, masses, receptors);
-    team().sum(values);
-    team().require_same("standard_errors", options.standard_errors ? 1 : 0);
-    Eigen::ArrayXd errors;
-    if (options.standard_errors) {
-      errors = detail::errors_from<Real, D>(detail::dealt_groups(particles_.ids()), estimator,
-                                            positions, masses, receptors, team());
-    }
-    return detail::field_on<Real>(receptors, std::move(values), std::move(errors));
+    return detail::field_of_all<Real, D>(hosted<D, Receptors>(options_.threads), positions,
+                                         particles_, receptors, options.standard_errors, team());
   }
 
   template <int D, class Sources, class Receptors>

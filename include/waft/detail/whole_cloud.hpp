@@ -1,4 +1,4 @@
-// Gives the estimators of all the ranks the same smoothing, from the particles of all.
+// The field of a model's particles, as one process with all of them would find it.
 #pragma once
 
 #include <algorithm>
@@ -11,6 +11,7 @@
 #include <waft/core/particles.hpp>
 #include <waft/core/ranks.hpp>
 #include <waft/estimators/detail/choose_bandwidth.hpp>
+#include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 
 namespace waft::detail {
@@ -47,34 +48,51 @@ HostedEstimator<Estimator> fitted_to_all(const HostedEstimator<Estimator>& estim
   return estimator.template fitted<Real, D>(points, masses, population);
 }
 
-/// The estimator as one process with all the particles would have it. `positions` are this rank's.
-template <class Real, int D, class Estimator, class Receptors>
-HostedEstimator<Estimator> shared_estimator(const HostedEstimator<Estimator>& estimator,
-                                            const Points<Real, D>& positions,
-                                            const Particles<Real>& particles,
-                                            const Receptors& receptors, const Team& team) {
-  using Hosted = HostedEstimator<Estimator>;
-  WholeCloud whole{.count = team.total(static_cast<double>(particles.size()))};
-  std::vector<std::array<double, 3>> corners;
-  if (positions.cols() > 0) {
-    corners.resize(2);
-    for (int axis = 0; axis < D; ++axis) {
-      corners[0][axis] = positions.row(axis).minCoeff();
-      corners[1][axis] = positions.row(axis).maxCoeff();
-    }
+template <class Real, int D>
+WholeCloud whole_cloud(const Points<Real, D>& positions, const Team& team) {
+  WholeCloud whole{.count = team.total(static_cast<double>(positions.cols()))};
+  std::vector<std::array<double, 3>> corners(positions.cols() > 0 ? 2 : 0);
+  for (int axis = 0; axis < D && !corners.empty(); ++axis) {
+    corners[0][axis] = positions.row(axis).minCoeff();
+    corners[1][axis] = positions.row(axis).maxCoeff();
   }
   for (const auto& corner : team.gather(corners)) {
     const Eigen::Vector3d point(corner.data());
     whole.bounds = whole.bounds.joined({point, point});
   }
-  if (!Hosted::template fits<Real, D> || estimator.reach(receptors).given()) {
-    return estimator.part_of(whole);
+  return whole;
+}
+
+/// The field of the particles of all the ranks. `positions` are those of this rank's `particles`.
+template <class Real, int D, class Estimator, class Receptors>
+auto field_of_all(const HostedEstimator<Estimator>& given, const Points<Real, D>& positions,
+                  const Particles<Real>& particles, const Receptors& receptors, bool with_errors,
+                  const Team& team) {
+  using Hosted = HostedEstimator<Estimator>;
+  const Masses<Real> masses = particles.masses();
+  if (team.alone() && !with_errors) {
+    return field_on<Real>(receptors, given.template values<Real, D>(positions, masses, receptors));
   }
+  team.require_same("standard_errors", with_errors ? 1 : 0);
+  const WholeCloud whole = whole_cloud<Real, D>(positions, team);
   // One bandwidth needs only a sample. One that varies needs every particle.
   const double share =
       Hosted::template has_reach<Receptors> ? bandwidth_sample / std::max(whole.count, 1.0) : 1;
-  return fitted_to_all<Real, D>(estimator, positions, particles, share, whole.count, team)
-      .part_of(whole);
+  const Hosted estimator =
+      team.alone() || !Hosted::template fits<Real, D> || given.reach(receptors).given()
+          ? given.template fitted<Real, D>(positions, masses, whole.count)
+          : fitted_to_all<Real, D>(given, positions, particles, share, whole.count, team);
+
+  Values<double> values =
+      estimator.part_of(whole).template values<Real, D>(positions, masses, receptors);
+  team.sum(values);
+  Values<double> errors;
+  if (with_errors) {
+    errors = errors_from<Real, D>(dealt_groups(particles.ids()),
+                                  estimator.part_of({whole.count / error_groups, whole.bounds}),
+                                  positions, masses, receptors, team);
+  }
+  return field_on<Real>(receptors, std::move(values), std::move(errors));
 }
 
 }  // namespace waft::detail

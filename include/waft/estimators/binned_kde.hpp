@@ -55,7 +55,7 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
     const detail::Lattice<D> lattice(
         cloud.reached(scaled.reach, whole_).common(detail::bounds_of(receptors)), scaled.reach,
         resolution_);
-    const double particles = std::max(static_cast<double>(cloud.size()), whole_.count);
+    const double particles = whole_.count > 0 ? whole_.count : static_cast<double>(cloud.size());
     if (lattice.nodes() <= affordable_nodes(particles, scaled.reach, receptors)) {
       return lattice.estimate(cloud, scaled, receptors, this->threads());
     }
