@@ -179,6 +179,26 @@ TEST_CASE("any columns can be read, with gaps") {
   CHECK(table.lines == std::vector<std::int64_t>{2, 4});
 }
 
+TEST_CASE("the quick way to read a number agrees with the slow one") {
+  support::Random random(2);
+  int taken = 0;
+  for (int trial = 0; trial < 200'000; ++trial) {
+    constexpr std::string_view letters = "01234567890123456789012345678901234567890000..,,-+eED ";
+    std::string text(random.integer(1, 24), ' ');
+    for (char& letter : text) {
+      letter = letters[random.integer(0, letters.size() - 1)];
+    }
+    const char mark = ".,"[trial % 2];
+    if (double value = 0; detail::read_plain_number(text, mark, value)) {
+      ++taken;
+      if (detail::NumberScanner::read(detail::trimmed(text), mark) != value) {
+        FAIL(text);
+      }
+    }
+  }
+  CHECK(taken > 20'000);
+}
+
 TEST_CASE("random tables in random dialects read back exactly, across the reader's blocks") {
   struct Commas : std::numpunct<char> {
     [[nodiscard]] char do_decimal_point() const override { return ','; }

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <filesystem>
 #include <istream>
-#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -125,7 +124,7 @@ inline NumberTable read_columns(const std::filesystem::path& path,
   std::vector<std::int64_t> lines;
   while (table.next()) {
     for (int column = 0; column < std::ssize(names); ++column) {
-      values.push_back(table.optional(column).value_or(std::numeric_limits<double>::quiet_NaN()));
+      values.push_back(table.number_or_nan(column));
     }
     lines.push_back(table.line());
   }

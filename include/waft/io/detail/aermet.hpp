@@ -147,13 +147,12 @@ class AermetReader {
   }
 
   double number(Column column) {
-    const std::optional<double> value =
-        numbers_.read(cells_[column], separator_, lines_.number(),
-                      [&](const auto&... parts) { refuse(column, parts...); });
-    if (!value || !is_finite(*value)) {
+    const double value = numbers_.read(cells_[column], separator_, lines_.number(),
+                                       [&](const auto&... parts) { refuse(column, parts...); });
+    if (!is_finite(value)) {
       refuse(column, "is ", excerpt(cells_[column]), "; it must be a finite number");
     }
-    return *value;
+    return value;
   }
 
   int whole(Column column, int least, int most) {

@@ -73,7 +73,7 @@ class EddyProReader {
 
   /// NaN, if it is missing.
   double value(Column column) {
-    const double found = table_.optional(column).value_or(-9999);
+    const double found = table_.number_or_nan(column);
     return found == -9999 || found == -6999 ? std::nan("") : found;
   }
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <istream>
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,6 +34,12 @@ class TableReader {
         }
       }
     }
+    // Rows that are all numbers are read in one pass, unless some cell is wanted as text.
+    bool numeric = std::ranges::all_of(cells_, is_number);
+    for (int column = 0; column < std::ssize(form_.columns); ++column) {
+      numeric = numeric && !(has(column) && form_.columns[column].measure == Measure::text);
+    }
+    plain_values_.resize(numeric ? layout_.header.names.size() : 0);
     if (!layout_.named) {
       note("has no header, so its columns are taken for " + joined(layout_.header.names));
     }
@@ -46,12 +52,10 @@ class TableReader {
   bool next() {
     std::string_view row;
     while (take_row(row)) {
-      split(row, layout_.separator, cells_);
-      if (!starts_with_number(row) && is_aside(row)) {
+      plain_ = !plain_values_.empty() && numbers_.plain_mark() != layout_.separator &&
+               read_plain_row(row, layout_.separator, numbers_.plain_mark(), plain_values_);
+      if (!plain_ && !split_data(row)) {
         continue;
-      }
-      if (cells_.size() != layout_.header.names.size()) [[unlikely]] {
-        check_length();
       }
       if (++rows_ > options_.max_rows) {
         refuse_row("there are more than ", options_.max_rows, " rows, which is the limit");
@@ -68,26 +72,23 @@ class TableReader {
   [[nodiscard]] bool named() const { return layout_.named; }
   [[nodiscard]] std::int64_t line() const { return line_; }
 
-  /// In SI units. Nothing, if the value or the whole column is missing.
-  std::optional<double> optional(int column) {
-    const std::optional<double> given =
-        numbers_.read(cell(column), layout_.separator, line_,
-                      [&](const auto&... parts) { refuse(column, parts...); });
-    if (!given) {
-      return {};
-    }
-    const double value = layout_.conversions[column](*given);
-    if (!is_finite(value) && has_unit(form_.columns[column].measure)) {
-      refuse(column, "is ", excerpt(cell(column)), "; it must be finite");
+  /// In SI units. NaN, if the value or the whole column is missing.
+  double number_or_nan(int column) {
+    const int place = layout_.header.columns[column].place;
+    const double given = plain_ && place >= 0 ? plain_values_[place] : read_cell(column);
+    const double value = layout_.conversions[column](given);
+    if (!is_finite(value) && !is_nan(value) && has_unit(form_.columns[column].measure)) {
+      refuse(column, "is too large; it must be finite");
     }
     return value;
   }
 
   double number(int column) {
-    if (const std::optional<double> value = optional(column)) {
-      return *value;
+    const double value = number_or_nan(column);
+    if (!is_finite(value)) {
+      refuse(column, is_nan(value) ? "is missing" : "must be finite");
     }
-    refuse(column, "is missing");
+    return value;
   }
 
   [[nodiscard]] std::string text(int column) const {
@@ -115,9 +116,30 @@ class TableReader {
   }
 
  private:
-  static bool starts_with_number(std::string_view row) {
-    const std::size_t first = row.find_first_not_of(" -");
-    return first < row.size() && is_digit(row[first]);
+  /// It reads the bits, as `is_finite` does.
+  static bool is_nan(double value) {
+    return std::bit_cast<std::uint64_t>(value) << 1U > 0xFFEULL << 52U;
+  }
+
+  [[gnu::noinline]] double read_cell(int column) {
+    return numbers_.read(cell(column), layout_.separator, line_,
+                         [&](const auto&... parts) { refuse(column, parts...); });
+  }
+
+  /// False for a row that holds no data.
+  bool split_data(std::string_view row) {
+    split(row, layout_.separator, cells_);
+    if (cells_.empty() || (!starts_with_number(cells_[0]) && is_aside(row))) {
+      return false;
+    }
+    if (cells_.size() != layout_.header.names.size()) {
+      check_length();
+    }
+    return true;
+  }
+
+  static bool starts_with_number(std::string_view cell) {
+    return !cell.empty() && is_digit(cell[cell[0] == '-' && cell.size() > 1 ? 1 : 0]);
   }
 
   [[nodiscard]] std::string_view cell(int column) const {
@@ -213,6 +235,8 @@ class TableReader {
   std::size_t taken_;  ///< of the rows ahead
   NumberReader numbers_;
   TextCells cells_;
+  std::vector<double> plain_values_;
+  bool plain_ = false;  ///< whether the row is in those, and not in the cells
   std::int64_t rows_ = 0;
 };
 

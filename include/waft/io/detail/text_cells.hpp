@@ -3,6 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -40,9 +43,29 @@ inline bool ends_in_quotes(std::string_view line, bool inside) {
   return inside;
 }
 
+/// The first of two characters from `at` on, or the end. It looks at eight bytes at a time, because
+/// cells are too short for `memchr` and too long for a loop.
+inline std::size_t find_either(std::string_view row, std::size_t at, char one, char other) {
+  constexpr std::uint64_t ones = 0x0101'0101'0101'0101;
+  for (; std::endian::native == std::endian::little && at + 8 <= row.size(); at += 8) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, row.data() + at, 8);
+    const std::uint64_t a = word ^ ones * static_cast<unsigned char>(one);
+    const std::uint64_t b = word ^ ones * static_cast<unsigned char>(other);
+    if (const std::uint64_t zeros = (((a - ones) & ~a) | ((b - ones) & ~b)) & ones << 7U) {
+      return at + std::countr_zero(zeros) / 8;
+    }
+  }
+  while (at < row.size() && row[at] != one && row[at] != other) {
+    ++at;
+  }
+  return at;
+}
+
 /// Cuts a row into cells, which lose the blanks round them and keep their quotation marks.
 inline void split(std::string_view row, char separator, TextCells& cells) {
   cells.clear();
+  const char other = separator == ' ' ? '\t' : separator;
   for (std::size_t at = 0; at <= row.size(); ++at) {
     while (at < row.size() && is_blank(row[at]) && (separator != '\t' || row[at] != '\t')) {
       ++at;
@@ -54,9 +77,12 @@ inline void split(std::string_view row, char separator, TextCells& cells) {
     if (at < row.size() && row[at] == '"') {
       at = std::min(closing_quote(row, at), row.size());
     }
-    at = separator == ' ' ? std::find_if(row.begin() + at, row.end(), is_blank) - row.begin()
-                          : std::min(row.find(separator, at), row.size());
-    cells.push_back(trimmed(row.substr(begin, at - begin)));
+    at = find_either(row, at, separator, other);
+    std::size_t end = at;
+    while (end > begin && is_blank(row[end - 1])) {
+      --end;
+    }
+    cells.emplace_back(row.data() + begin, end - begin);
   }
 }
 

@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/io/detail/plain_number.hpp>
 #include <waft/io/detail/text.hpp>
 #include <waft/io/detail/text_cells.hpp>
 #include <waft/io/table_options.hpp>
@@ -120,7 +121,11 @@ struct CellNumber {
   std::optional<double> with_comma;
 };
 
-inline bool is_number(std::string_view cell) { return CellNumber(cell).is_number(); }
+inline bool is_number(std::string_view cell) {
+  double value = 0;
+  return read_plain_number(cell, '.', value) || read_plain_number(cell, ',', value) ||
+         CellNumber(cell).is_number();
+}
 
 /// Reads the numbers of one file, and holds them all to one decimal mark.
 class NumberReader {
@@ -137,17 +142,22 @@ class NumberReader {
     }
   }
 
-  /// Nothing, if the value is missing. `refuse(parts...)` must throw; they say what the cell is.
+  /// Until the mark is settled, only numbers without one are plain. No text has a zero byte.
+  [[nodiscard]] char plain_mark() const {
+    return mark_ == DecimalMark::point ? '.' : mark_ == DecimalMark::comma ? ',' : '\0';
+  }
+
+  /// NaN, if the value is missing. `refuse(parts...)` must throw; they say what the cell is.
   template <class Refuse>
-  std::optional<double> read(std::string_view cell, char separator, std::int64_t line,
-                             const Refuse& refuse) {
-    double value = 0;
-    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-    if (error == std::errc() && end == cell.data() + cell.size() && is_finite(value) &&
-        (mark_ == DecimalMark::point || cell.find('.') == std::string_view::npos)) [[likely]] {
+  double read(std::string_view cell, char separator, std::int64_t line, const Refuse& refuse) {
+    if (cell.size() > 2 && cell.front() == '"' && cell.find('"', 1) == cell.size() - 1) {
+      cell = cell.substr(1, cell.size() - 2);
+    }
+    if (double value = 0; read_plain_number(cell, plain_mark(), value)) [[likely]] {
       return value;
     }
-    return read_slowly(CellNumber(cell), separator, line, refuse);
+    return read_slowly(CellNumber(cell), separator, line, refuse)
+        .value_or(std::numeric_limits<double>::quiet_NaN());
   }
 
  private:
