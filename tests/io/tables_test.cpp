@@ -166,6 +166,8 @@ TEST_CASE("receptors keep their names, in any encoding") {
   CHECK(receptors_in("1 2 3\n").names.empty());
   CHECK_REFUSED("may be a name or begin a comment",
                 receptors_in("name,x,y,z\nA,1,2,3\n#2,1,2,3\n"));
+  CHECK_REFUSED("a row of sums", receptors_in("name,x,y,z\nA,1,2,3\nTotal,1,2,3\n"));
+  CHECK(receptors_in("name,x,y,z\n-,-,-,-\n\"Total\",1,2,3\n").names[0] == "Total");
   CHECK_REFUSED("there are 4 cells and no header", receptors_in("1 2 3 4\n"));
 }
 

@@ -265,7 +265,8 @@ class TableLayout {
                    ", and no line names the columns ", required_names());
   }
 
-  /// The row under the header holds units if it has no number, and a unit where one is wanted.
+  /// The row under the header holds units if it has no number, and a unit where one is wanted,
+  /// or only dashes.
   void read_units_row() {
     if (!named || first_row == rows_.size()) {
       return;
@@ -287,6 +288,7 @@ class TableLayout {
             (has_unit(wanted_[n].measure) && !unit_key(cell.text).empty() &&
              conversion_of(cell.text, wanted_[n].measure));
     }
+    any = any || std::ranges::count(cells, "-") == std::ssize(cells);
     if (any && (start == 0 || cells.size() == header.names.size())) {
       units_row_.assign(cells.begin(), cells.end());
       units_line_ = rows_[first_row++].line;

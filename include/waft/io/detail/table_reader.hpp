@@ -201,6 +201,10 @@ class TableReader {
       return true;
     }
     if (layout_.is_data(cells_)) {
+      if (const std::string first = lower_case(cells_[0]); first == "total" || first == "sum") {
+        refuse_row(excerpt(cells_[0]), " may be a name or a row of sums; put the name in ",
+                   "quotation marks, or remove the row");
+      }
       return false;
     }
     return (is_comment(unquoted(cells_[0])) &&
