@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
-project(waft VERSION 0.1.0 DESCRIPTION "Lagrangian particle dispersion" LANGUAGES CXX)
+file(STRINGS include/waft/version.hpp waft_version REGEX "^#define WAFT_VERSION_")
+list(TRANSFORM waft_version REPLACE "[^0-9]" "")
+list(JOIN waft_version . waft_version)
+project(waft VERSION ${waft_version} DESCRIPTION "Lagrangian particle dispersion" LANGUAGES CXX)
 
 option(WAFT_OPENMP "Use threads if the compiler has OpenMP" ON)
 option(WAFT_MPI "Define waft::mpi if MPI is installed" ON)

@@ -66,7 +66,7 @@ void measure_sparse_grid() {
 
 int main(int argc, char** argv) {
   measure_sparse_grid();
-  bench::add("scalar/1e6", [start = released(1'000'000, 1).positions()] {
+  bench::add("scalar/1e6", [start = released(1'000'000, 1).particles().positions] {
     benchmark::DoNotOptimize(scalar_run(start).sum());
     return static_cast<double>(steps * start.cols());
   });

@@ -28,7 +28,7 @@ int main() {
   const MeanFlow<3> mean = flow.average_to(90);
 
   const Eigen::Matrix3Xd receptor = Eigen::Vector3d(70, 0, 2);
-  const Dispersion model(ThomsonDrift(mean.gridded()), CellListKDE<Quadweight>({.bandwidth = 6}));
+  const Dispersion model(ThomsonDrift(mean.flow()), CellListKDE<Quadweight>({.bandwidth = 6}));
   const ContinuousSource leak{.position = {24, 0, 2}, .rate = 0.001, .particles = 2000};
   const double by_sph = mean.at(receptor).concentrations[0];
   const double by_langevin = model.steady_concentration(leak, receptor).values()[0];

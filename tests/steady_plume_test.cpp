@@ -175,7 +175,7 @@ TEST_CASE("a plume that cannot finish says why") {
                        doctest::Contains("no wind carries it away"), RunFailed);
 
   const Dispersion model(prairie, KDE({.bandwidth = 1}));
-  const auto run = [&](const ContinuousSource& source, const SteadyOptions& options = {}) {
+  const auto run = [&](const ContinuousSource& source, const PlumeOptions& options = {}) {
     static_cast<void>(model.steady_crosswind_integrated(source, receptor, options));
   };
   CHECK_THROWS_AS(run(prairie_source(500), {.progress = [](double) { return false; }}), Cancelled);

@@ -12,7 +12,7 @@ namespace {
 
 template <class Model, class Receptors>
 Outcome at_receptors(Model& model, const Scenario& scenario, const Receptors& receptors,
-                     const waft::SteadyOptions& options) {
+                     const waft::PlumeOptions& options) {
   if (!scenario.time) {
     return {model.steady_concentration(scenario.sources, receptors, options)};
   }
@@ -34,8 +34,8 @@ template <class Motion>
 Outcome run(Motion motion, const Scenario& scenario, const waft::DispersionOptions& settings,
             const waft::Progress& progress) {
   waft::Dispersion model(std::move(motion), AnyEstimator(scenario.smoothing), settings);
-  const waft::SteadyOptions options{.standard_errors = scenario.standard_errors,
-                                    .progress = progress};
+  const waft::PlumeOptions options{.standard_errors = scenario.standard_errors,
+                                   .progress = progress};
   if (const auto* grid = std::get_if<waft::Grid<3>>(&scenario.places)) {
     return at_receptors(model, scenario, *grid, options);
   }

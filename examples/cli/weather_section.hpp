@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <string>
 #include <vector>
 
@@ -28,7 +29,7 @@ class WeatherSection {
       }
     }
     for (const std::string_view key : section_.keys()) {
-      if (key != kinds[kind_] && std::ranges::count(keys_of_kind(), key) == 0) {
+      if (key != kinds[kind_] && std::ranges::count(keys_of(kind_), key) == 0) {
         section_.refuse(key, key, " has no effect on weather from ", kinds[kind_]);
       }
     }
@@ -39,25 +40,11 @@ class WeatherSection {
   }
 
   static Words keys() {
-    return {"friction_velocity",
-            "roughness_length",
-            "obukhov_length",
-            "mixing_height",
-            "wind_from",
-            "sigma_v",
-            "sigma_theta",
-            "measurement_height",
-            "lid",
-            "layer",
-            "aermet",
-            "eddypro",
-            "profile",
-            "flow",
-            "wrf",
-            "from",
-            "to",
-            "variables",
-            "top"};
+    Words all(kinds.begin() + 1, kinds.end());
+    for (const Kind kind : {values, flow, wrf}) {
+      std::ranges::copy(keys_of(kind), std::back_inserter(all));
+    }
+    return all;
   }
 
   [[nodiscard]] const Path& file() const { return file_; }
@@ -89,8 +76,8 @@ class WeatherSection {
   static constexpr std::array<std::string_view, 6> kinds{"values",  "aermet", "eddypro",
                                                          "profile", "flow",   "wrf"};
 
-  [[nodiscard]] Words keys_of_kind() const {
-    switch (kind_) {
+  static Words keys_of(Kind kind) {
+    switch (kind) {
       case values:
         return {"friction_velocity",
                 "roughness_length",

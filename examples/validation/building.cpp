@@ -129,7 +129,7 @@ Scores scores_above(double least, const ArrayXd& measured, const ArrayXd& comput
 }
 
 ArrayXd by_langevin(const MeanFlow<3>& mean, const Eigen::Matrix3Xd& points) {
-  const Dispersion model(ThomsonDrift(mean.gridded()),
+  const Dispersion model(ThomsonDrift(mean.flow()),
                          CellListKDE<Quadweight>({.bandwidth = {0.02, 0.02, 0.012}}), {.seed = 1});
   return model
       .steady_concentration(
@@ -152,7 +152,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
       validation::developed_flow(tunnel(approach, measured.points, spacing), closure, 30 * passage,
                                  10 * passage, 8 * passage)
           .mean;
-  const FlowValues<3> found = mean.at(measured.points);
+  const AirValues<3> found = mean.at(measured.points);
   table.columns({"point", "u_m_s", "k_m2_s2", "c_ppm"}, true);
   for (Eigen::Index n = 0; n < measured.points.cols(); ++n) {
     table.row(

@@ -26,7 +26,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   flow.advance_to(1 / viscosity);
 
   // The exact peak is 1 m/s.
-  const FlowValues<2> air = flow.at(
+  const AirValues<2> air = flow.at(
       Grid<2>({.origin = {6 * spacing, 0}, .spacing = {1, spacing}, .shape = {1, particles + 1}}));
   table.columns({"z", "u"}, true);
   double error = 0;

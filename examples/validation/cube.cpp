@@ -48,7 +48,7 @@ SphFlowOptions<3> cube_case(double spacing) {
           .y = {free_slip, free_slip},
           .inflow =
               [empty, bulk](const Vector3d& point, double /*time*/) {
-                const FlowValues<2> air = empty.at(Eigen::Matrix2Xd(Vector2d(0.5, point.z())));
+                const AirValues<2> air = empty.at(Eigen::Matrix2Xd(Vector2d(0.5, point.z())));
                 return AirState<3>{{air.velocities(0, 0) / bulk, 0, 0},
                                    air.tke[0] / std::pow(bulk, 2),
                                    air.dissipation[0] / std::pow(bulk, 3)};
@@ -107,9 +107,9 @@ double widest_gap(const Eigen::Matrix3Xd& positions, const Grid<3>& cells) {
 /// What the mean wind carries through the plane at `x`, over the source's rate.
 double flux_through(const MeanFlow<3>& mean, double x) {
   const Grid<3>& cells = mean.grid();
-  const FlowValues<3> air = mean.at(Grid<3>({.origin = {x, cells.origin().y(), cells.origin().z()},
-                                             .spacing = cells.spacing(),
-                                             .shape = {1, cells.shape()[1], cells.shape()[2]}}));
+  const AirValues<3> air = mean.at(Grid<3>({.origin = {x, cells.origin().y(), cells.origin().z()},
+                                            .spacing = cells.spacing(),
+                                            .shape = {1, cells.shape()[1], cells.shape()[2]}}));
   return (air.velocities.row(0).transpose().array() * air.concentrations).sum() *
          cells.spacing().tail<2>().prod();
 }
@@ -128,7 +128,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     double gap = 0;
     for (int moment = 0; moment < 20; ++moment) {
       flow.advance_to(flow.time() + 0.1);
-      const FlowValues<3> air = flow.particles();
+      const AirValues<3> air = flow.particles();
       room = std::min(room, clearance(air.positions) / spacing);
       density =
           std::max(density, 100 * air.pressures.abs().maxCoeff() / std::pow(flow.sound_speed(), 2));

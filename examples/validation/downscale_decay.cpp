@@ -33,7 +33,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   constexpr int intervals = 20;
   for (int n = 0; n <= intervals; ++n) {
     box.advance_to(n == intervals ? end : end * n / intervals);
-    const FlowArrays flow = box.flow();
+    const FlowArrays flow = box.arrays();
     const double k = flow.tke().mean();
     const double omega = (flow.dissipation / flow.tke()).mean();
     table.row({box.time(), k, omega});

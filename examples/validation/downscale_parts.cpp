@@ -53,7 +53,7 @@ double wind_noise(int per_cell) {
       HomogeneousTurbulence({.wind = {5, 2, 0}, .sigma = {1, 1, 1}, .dissipation = 1e-3}),
       {.high = {400, 400, 400}, .shape = {10, 10, 10}, .particles_per_cell = per_cell});
   box.advance_to(100);
-  const FlowArrays flow = box.flow();
+  const FlowArrays flow = box.arrays();
   return std::sqrt(((flow.u - 5).square() + (flow.v - 2).square() + flow.w.square()).mean() / 3);
 }
 

@@ -82,7 +82,7 @@ template <int D, class Closure>
 Profile profile(const waft::GridTurbulenceSolution& exact, const Closure& closure, double ages,
                 double resolution) {
   const Tunnel<D> tunnel(exact, closure, ages, resolution);
-  waft::SphSource<D> source{.size = (tunnel.high - tunnel.low).template tail<D - 1>()};
+  waft::SphTransportSource<D> source{.size = (tunnel.high - tunnel.low).template tail<D - 1>()};
   source.position[0] = tunnel.low[0];
   source.position[D - 1] = tunnel.low[D - 1] / 2;
   source.size[D - 2] /= 2;
@@ -124,7 +124,7 @@ Computed computed(const waft::GridTurbulenceSolution& exact, double ages, double
                          .z = {waft::free_slip, waft::free_slip},
                          .inflow = inflow});
   flow.advance_to(tunnel.flushed());
-  const waft::FlowValues<D> air = flow.at(tunnel.monitors());
+  const waft::AirValues<D> air = flow.at(tunnel.monitors());
   return {tunnel.compared(air.concentrations),
           (air.tke / exact.tke(tunnel.time) - 1).abs().maxCoeff(),
           (air.dissipation / exact.dissipation(tunnel.time) - 1).abs().maxCoeff()};

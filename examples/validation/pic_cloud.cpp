@@ -17,27 +17,6 @@ using namespace waft;
 
 constexpr double wind_speed = 5;
 
-/// Pasquill's class D over open country, with σy and σz as Briggs (1973) gives them.
-struct ClassD {
-  Layer surfaces;
-
-  static double sigma_z(double x) { return 0.06 * x / std::sqrt(1 + 0.0015 * x); }
-
-  /// K = (1/2) dσ²/dt, where σ = a x / √(1 + b x).
-  template <Number T>
-  [[nodiscard]] Vec3<T> diffusivity(const Vec3<T>& /*position*/, const T& /*time*/,
-                                    const T& age) const {
-    const T x = T(wind_speed) * age;
-    const auto k = [&x](double a, double b) {
-      const T widening = T(1.0) + T(b) * x;
-      return T(wind_speed * a * a / 2) * x * (T(1.0) + widening) / (widening * widening);
-    };
-    return {k(0.08, 0.0001), k(0.08, 0.0001), k(0.06, 0.0015)};
-  }
-
-  [[nodiscard]] Layer layer() const { return surfaces; }
-};
-
 struct Case {
   double height;
   double time;
@@ -110,14 +89,19 @@ bool reproduce_paper(validation::Table& table) {
               "of the peak", "sigma");
   table.columns({"ground", "z", "c", "gaussian"}, true);
   const auto run = [&](bool ground, const Case& chosen) {
-    Profile found = profile_of(ClassD{ground ? Layer{.ground = 0} : Layer()}, wind_speed, chosen);
+    Profile found = profile_of(
+        PasquillDiffusivity({.speed = wind_speed, .layer = ground ? Layer{.ground = 0} : Layer()}),
+        wind_speed, chosen);
     std::printf("%8s %14s %7td %10td %12.2f %8.2f\n", ground ? "yes" : "no",
                 chosen.lowest_layer == LowestLayer::sampled ? "sampled" : "interpolated",
                 chosen.cells, chosen.particles, found.error, found.sigma_error);
     return found;
   };
 
-  const Case paper{.height = 100, .time = 3000 / wind_speed, .sigma = ClassD::sigma_z(3000)};
+  // σz is that of Briggs (1973) for class D.
+  const Case paper{.height = 100,
+                   .time = 3000 / wind_speed,
+                   .sigma = 0.06 * 3000 / std::sqrt(1 + 0.0015 * 3000)};
   bool passed = true;
   for (const bool ground : {false, true}) {
     const Profile found = run(ground, paper);

@@ -50,7 +50,11 @@ Eigen::ArrayXd curve(const Figure& figure, const Eigen::Matrix3Xd& cloud, bool& 
       CellListKDE<Kernel>(options).estimate(positions, masses, line_of(figure)).values();
   const Eigen::ArrayXd direct =
       DirectKDE<Kernel>(options).estimate(positions, masses, line_of(figure)).values();
-  exact &= (fast - direct).abs().maxCoeff() <= 1e-12 * direct.maxCoeff();
+  const Eigen::ArrayXd linked = CellListKDE<Kernel, LinkedCells>(options)
+                                    .estimate(positions, masses, line_of(figure).nodes())
+                                    .values();
+  exact &=
+      (fast - direct).abs().max((linked - direct).abs()).maxCoeff() <= 1e-12 * direct.maxCoeff();
   return fast;
 }
 
@@ -101,17 +105,20 @@ bool reproduce(validation::Table& table) {
   };
   const auto late_error = [](const auto& areas) { return (areas.tail(4) - 1).abs().mean(); };
   std::puts("");
-  claim("4, 5: the fast and direct sums are the same", exact);
+  claim("4, 5: linked cells, the grid path and the direct sum are the same", exact);
   claim("6: at 1 m, the parabolic kernel is too low, and lower than the quadweight",
         (parabolic_area.row(1) < quadweight_area.row(1).min(1)).all());
-  claim("7, 9: at 3 m from 30 s on, both are within 5%",
+  claim("6: at 1 m from 30 s on, the quadweight's area is within 5% on average",
+        late_error(quadweight_area.row(1)) < 0.05);
+  claim("7, 9: so are both kernels' at 3 m",
         std::max({late_error(parabolic_area.row(2)), late_error(quadweight_area.row(2)),
                   late_error(parabolic_area.row(4)), late_error(quadweight_area.row(4))}) < 0.05);
   claim("8: mirroring at least halves the parabolic kernel's error",
         late_error(parabolic_area.row(3)) < late_error(parabolic_area.row(1)) / 2);
   claim("10: at 10 s, a 6 m bandwidth makes the peak too low and the curve too wide",
         parabolic_peak(5, 0) < std::min(1.0, parabolic_area(5, 0)));
-  claim("10: from 30 s on, it is within 5%", late_error(parabolic_area.row(5)) < 0.05);
+  claim("10: from 30 s on, both areas are within 5% on average",
+        std::max(late_error(parabolic_area.row(5)), late_error(quadweight_area.row(5))) < 0.05);
   return all_hold;
 }
 

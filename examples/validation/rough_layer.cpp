@@ -53,9 +53,9 @@ Eigen::ArrayXXd followed(const Inflow& inflow, double spacing) {
                    .inflow = inflow});
   const MeanFlow<2> mean = flow.advance_to_steady_state();
   const Grid<2>& cells = mean.grid();
-  const FlowValues<2> end = mean.at(Grid<2>({.origin = {length, cells.origin().y()},
-                                             .spacing = cells.spacing(),
-                                             .shape = {1, cells.shape()[1]}}));
+  const AirValues<2> end = mean.at(Grid<2>({.origin = {length, cells.origin().y()},
+                                            .spacing = cells.spacing(),
+                                            .shape = {1, cells.shape()[1]}}));
   Eigen::ArrayXXd rows(end.tke.size(), 5);
   for (Eigen::Index n = 0; n < rows.rows(); ++n) {
     const AirState<2> first = inflow(Vector2d(0, end.positions(1, n)), 0);
@@ -69,7 +69,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   const double spacing = flags.positive("--spacing", 0.03);
   const MeanFlow<2> balanced = balanced_layer(spacing);
   const auto in_balance = [&](const Vector2d& point, double /*time*/) {
-    const FlowValues<2> air = balanced.at(Eigen::Matrix2Xd(Vector2d(5 * spacing, point.y())));
+    const AirValues<2> air = balanced.at(Eigen::Matrix2Xd(Vector2d(5 * spacing, point.y())));
     return AirState<2>{{air.velocities(0, 0), 0}, air.tke[0], air.dissipation[0]};
   };
   const Eigen::ArrayXXd own = followed(in_balance, spacing);

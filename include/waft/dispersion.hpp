@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
-#include <optional>
 #include <ranges>
 #include <span>
 #include <string_view>
@@ -13,16 +12,17 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/archive_access.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/core/domain.hpp>
+#include <waft/core/mass_budget.hpp>
 #include <waft/core/particles.hpp>
 #include <waft/core/polygon.hpp>
-#include <waft/core/ranks.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/detail/footprint.hpp>
-#include <waft/detail/plume_pilot.hpp>
 #include <waft/detail/steady_plume.hpp>
 #include <waft/detail/whole_cloud.hpp>
+#include <waft/dispersion_options.hpp>
 #include <waft/estimators/concepts.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 #include <waft/sources/concepts.hpp>
@@ -34,29 +34,6 @@
 #include <waft/transport/splitting.hpp>
 
 namespace waft {
-
-struct DispersionOptions {
-  std::uint64_t seed = 0;
-  int threads = all_threads;
-  bool mirror = true;  ///< whether the estimator mirrors where the particles reflect
-  Removal removal = {};
-  std::optional<Grid<2>> deposit_grid = {};  ///< (x, y), with a box round each node
-  /// With several, each holds its share of the particles, and every rank gets the whole of each
-  /// result. All must then make the same calls, one at a time.
-  Ranks ranks = {};
-};
-
-struct FieldOptions {
-  bool standard_errors = false;
-};
-
-struct SteadyOptions {
-  bool standard_errors = false;
-
-  /// A particle that is still near the receptors after this many steps stops the run.
-  std::uint32_t max_steps = 10'000'000;
-  Progress progress = {};
-};
 
 struct Estimate {
   double value = 0;
@@ -192,7 +169,7 @@ class Dispersion {
   /// one `SteadySource`, or a range of them.
   template <detail::SteadySources Sources, class Receptors>
   [[nodiscard]] auto steady_concentration(const Sources& sources, const Receptors& receptors,
-                                          const SteadyOptions& options = {}) const {
+                                          const PlumeOptions& options = {}) const {
     return collectively(
         [&] { return steady_field<3>(detail::as_range(sources), receptors, options); });
   }
@@ -200,7 +177,7 @@ class Dispersion {
   /// The same, integrated over y, in kg/m². Receptors are (x, z).
   template <detail::SteadySources Sources, class Receptors>
   [[nodiscard]] auto steady_crosswind_integrated(const Sources& sources, const Receptors& receptors,
-                                                 const SteadyOptions& options = {}) const {
+                                                 const PlumeOptions& options = {}) const {
     return collectively(
         [&] { return steady_field<2>(detail::as_range(sources), receptors, options); });
   }
@@ -208,7 +185,7 @@ class Dispersion {
   /// What a unit emission from the ground in each box of a map (x, y) adds to the concentration at
   /// a sensor, in s/m³. It follows particles of its own, backwards.
   [[nodiscard]] GridField<2> footprint(const Sensor& sensor, const Grid<2>& map,
-                                       const SteadyOptions& options = {}) const
+                                       const PlumeOptions& options = {}) const
     requires detail::Reversible<Model>
   {
     auto [values, errors] = backward(sensor, map, options.standard_errors, options);
@@ -218,7 +195,7 @@ class Dispersion {
   /// The concentration at a sensor over the flux from an area of the ground that emits evenly, in
   /// s/m. A measured concentration divided by it is that flux, in kg/(m² s).
   [[nodiscard]] Estimate concentration_per_emission(const Sensor& sensor, const Polygon& area,
-                                                    const SteadyOptions& options = {}) const
+                                                    const PlumeOptions& options = {}) const
     requires detail::Reversible<Model>
   {
     const auto [values, errors] = backward(sensor, area, true, options);
@@ -322,7 +299,8 @@ class Dispersion {
   }
 
   template <int D, class Receptors>
-  [[nodiscard]] detail::HostedEstimator<Estimator> hosted(int threads) const {
+  [[nodiscard]] detail::HostedEstimator<Estimator, detail::HasDomain<Model>> hosted(
+      int threads) const {
     static_assert(
         detail::dimensions_of<Receptors> == D || detail::dimensions_of<Receptors> == Eigen::Dynamic,
         "a concentration has receptors (x, y, z), and a crosswind integral (x, z)");
@@ -339,7 +317,7 @@ class Dispersion {
 
   template <int D, class Sources, class Receptors>
   [[nodiscard]] auto steady_field(const Sources& sources, const Receptors& receptors,
-                                  const SteadyOptions& options) const {
+                                  const PlumeOptions& options) const {
     if (detail::has_record(domain_)) {
       detail::fail(
           "a steady plume needs air that does not change with time; release the source and advance "
@@ -359,7 +337,7 @@ class Dispersion {
 
   template <class Ground>
   [[nodiscard]] detail::PlumeSums backward(const Sensor& sensor, const Ground& ground,
-                                           bool with_errors, const SteadyOptions& options) const {
+                                           bool with_errors, const PlumeOptions& options) const {
     return collectively([&] {
       const ContinuousSource source = detail::checked_sensor<Real>(sensor, layer_, domain_);
       const Model reversed = model_.reversed(sensor.time.value_or(0));

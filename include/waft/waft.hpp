@@ -12,6 +12,7 @@
 #include <waft/estimators/cell_list_kde.hpp>
 #include <waft/estimators/direct_kde.hpp>
 #include <waft/estimators/standard_errors.hpp>
+#include <waft/kernels/anti_cluster.hpp>
 #include <waft/kernels/beta_spline.hpp>
 #include <waft/kernels/polyweight.hpp>
 #include <waft/kernels/tabulated.hpp>
@@ -37,6 +38,9 @@
 #include <waft/turbulence/host_flow.hpp>
 #include <waft/turbulence/measured_profile.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
+#include <waft/turbulence/pasquill_diffusivity.hpp>
 #include <waft/turbulence/profile_diffusivity.hpp>
 #include <waft/turbulence/tabulated_diffusivity.hpp>
 #include <waft/turbulence/uniform_wind.hpp>
+#include <waft/turbulence/weather_series.hpp>
+#include <waft/version.hpp>

@@ -173,7 +173,7 @@ TEST_CASE("the downscaled flow disperses a puff as its guide does") {
   CHECK(support::deviation(at.row(2)).matches(25, 0.04));
 
   CHECK_REFUSED("set 1 of the fields has other cells",
-                GriddedFlow({0, 1}, {frames[0], Downscaler(layer, small_box()).flow()}));
+                GriddedFlow({0, 1}, {frames[0], Downscaler(layer, small_box()).arrays()}));
   CHECK_REFUSED("no sets of fields", GriddedFlow({0, 1}, std::vector<FlowArrays>()));
 }
 
@@ -198,7 +198,7 @@ TEST_CASE("a downscaler names what is wrong with its box") {
   CHECK_REFUSED("outside the guiding data along z",
                 made(layer, [](Options& o) { o.low.z() = -1; }));
 
-  const FlowArrays air = Downscaler(layer, small_box()).flow();
+  const FlowArrays air = Downscaler(layer, small_box()).arrays();
   const GriddedFlow series({0, 60}, {air, air});
   CHECK_REFUSED(
       "outside the guiding data along x: it is from 0 to 401 m, and the guide from 0 to 400",
@@ -210,4 +210,17 @@ TEST_CASE("a downscaler names what is wrong with its box") {
   std::vector<std::uint8_t> solid(air.cells.size());
   solid[7] = 1;
   CHECK_REFUSED("has a solid at", Downscaler(GriddedFlow(air, {.solid = solid}), small_box()));
+}
+
+TEST_CASE("a cell with a wind on each side guides a box") {
+  const SideWinds cell(
+      {.high = {400, 300, 60},
+       .winds = {{{5, 0, 0}, {4, 0, 0}, {4, 1, 0}, {4, 2, 0}, {2, 0, 0}, {7, 0, 0}}}});
+  CHECK(cell.wind({0, 100, 20}, 0).x == doctest::Approx(5));
+  CHECK(cell.wind({50, 300, 20}, 0).y == doctest::Approx(2));
+  Downscaler box(cell, small_box());
+  box.advance_to(10);
+  CHECK(box.flux_correction().net_outflow == doctest::Approx(60 * (400 - 300)));
+  check_constraints(box);
+  CHECK_REFUSED("a side of the cell is 0", SideWinds({}));
 }

@@ -41,7 +41,7 @@ TEST_CASE("homogeneous turbulence decays by its closed form, and forgets its ani
                  {.high = {40, 40, 40}, .shape = {4, 4, 4}, .particles_per_cell = per_cell});
   for (const double time : {2.0, 50.0}) {
     box.advance_to(time);
-    const FlowArrays flow = box.flow();
+    const FlowArrays flow = box.arrays();
     const double g = 1 + 0.9 * 0.2 * time;
     // Each step's sampling bias is at most a part in `per_cell` of the energy.
     const double bias = static_cast<double>(box.steps()) / per_cell;
@@ -61,7 +61,7 @@ TEST_CASE("the projection does not drain eddies that are far larger than the cel
   Downscaler box(HomogeneousTurbulence({.sigma = {1, 1, 1}, .dissipation = 1.5}),
                  {.high = {1, 1, 1}, .shape = {8, 8, 8}});
   box.advance_to(10);
-  CHECK(support::mean(box.flow().tke()).matches(1.5 * std::pow(10, -1 / 0.9), 0.07));
+  CHECK(support::mean(box.arrays().tke()).matches(1.5 * std::pow(10, -1 / 0.9), 0.07));
 }
 
 TEST_CASE("a frequency stays positive at the longest step and the widest spread") {
@@ -102,7 +102,7 @@ TEST_CASE("in a uniform shear, the stresses and the frequency follow their momen
     omega += dt * omega * (0.44 * production / k - 0.9 * omega);
   }
   // The splitting errs in a stress by up to (4.15 ω Δt)² / 8, which is 2%.
-  const FlowArrays flow = box.flow();
+  const FlowArrays flow = box.arrays();
   const auto middle = [&](const Eigen::ArrayXd& field) {
     return support::mean(slice(flow, field, 2, 2));
   };
@@ -144,7 +144,7 @@ TEST_CASE("a uniform wind stays uniform, but for noise that falls as the root of
                                           .dissipation = 1e-3 * sigma * sigma}),
                    {.high = {280, 280, 280}, .shape = {7, 7, 7}, .particles_per_cell = per_cell});
     box.advance_to(70);
-    const FlowArrays flow = box.flow();
+    const FlowArrays flow = box.arrays();
     return std::sqrt(
         ((flow.u - 5).square() + (flow.v + 2).square() + (flow.w - 1).square()).mean());
   };
@@ -162,7 +162,7 @@ TEST_CASE("the wind in the box follows a guide that turns and picks up from calm
   };
   Downscaler box(eddies_in(wind, 0.01, 1e-4), {.high = {300, 300, 100}, .shape = {6, 6, 2}});
   box.advance_to(90);
-  const FlowArrays flow = box.flow();
+  const FlowArrays flow = box.arrays();
   CHECK((flow.u - 9 * std::cos(3)).abs().maxCoeff() < 0.05);
   CHECK((flow.v - 9 * std::sin(3)).abs().maxCoeff() < 0.05);
 }
@@ -174,9 +174,9 @@ TEST_CASE("a vortex keeps turning, with little loss and little false turbulence"
   const double pi = std::numbers::pi;
   Downscaler box(eddies_in(wind, 1e-3, 1e-3),
                  {.low = {-1, -1, 0}, .high = {1, 1, 100}, .shape = {16, 16, 1}});
-  const FlowArrays before = box.flow();
+  const FlowArrays before = box.arrays();
   box.advance_to(2 * pi);
-  const FlowArrays after = box.flow();
+  const FlowArrays after = box.arrays();
   const double energy = (before.u.square() + before.v.square()).mean();
   CHECK(((after.u - before.u).square() + (after.v - before.v).square()).mean() < 1e-3 * energy);
   CHECK(after.tke().mean() < 0.01 * energy);

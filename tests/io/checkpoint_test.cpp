@@ -54,7 +54,8 @@ struct Cells {
   static auto fresh(std::uint64_t seed = 3) {
     const UniformWind wind(1);
     const ConstantDiffusivity mixing({.vertical = 0.5, .horizontal = 0.5, .layer = {.ground = 0}});
-    const PicOptions options{.seed = seed, .absorption_velocity = 0.05, .deposit_grid = map};
+    const ParticleInCellOptions options{
+        .seed = seed, .absorption_velocity = 0.05, .deposit_grid = map};
     if constexpr (Expanding) {
       return ParticleInCell(wind, mixing, ExpandingGrid{.shape = {10, 10, 10}}, options);
     } else {
@@ -71,7 +72,7 @@ struct Cells {
   static void finish(auto& model) { Plume::finish(model); }
 
   static Eigen::MatrixXd state(const auto& model) {
-    return model.positions().array() + model.time_integral().values()[0];
+    return model.particles().positions.array() + model.time_integral().values()[0];
   }
 };
 
@@ -93,7 +94,7 @@ struct Channel {
   static void finish(auto& model) { model.advance_to(2 * half_time); }
 
   static Eigen::MatrixXd state(const auto& model) {
-    return model.concentrations() + model.ensemble_mean().values()[0];
+    return model.particles().concentrations + model.ensemble_mean().values()[0];
   }
 };
 

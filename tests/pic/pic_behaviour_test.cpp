@@ -54,7 +54,7 @@ MassBudget checked_budget(const Cells& grid) {
   CHECK(std::abs(in_cells - budget.airborne) < 1e-12);
 
   const auto threaded = run_with_everything(grid, 3);
-  CHECK(threaded.positions() == model.positions());
+  CHECK(threaded.particles().positions == model.particles().positions);
   CHECK(threaded.budget().deposited == budget.deposited);
   CHECK(threaded.time_integral().values()[0] == model.time_integral().values()[0]);
   CHECK((threaded.dry_deposit().values() == model.dry_deposit().values()).all());
@@ -98,7 +98,7 @@ TEST_CASE("any few particles among empty cells stay finite, in the layer, and ac
                            .particles = random.integer(1, 40)});
         model.advance_to(model.time() + 3 * side * side / std::max(k, 0.01));
       }
-      const Eigen::Array3Xd at = model.positions();
+      const Eigen::Array3Xd at = model.particles().positions;
       CHECK((at.allFinite() && (at.row(2) >= 0 && at.row(2) <= air.layer().lid).all()));
       CHECK((model.concentration(model.grid()).values() >= 0).all());
       CHECK(model.resolution().beta.allFinite());
@@ -157,7 +157,7 @@ TEST_CASE("a bad diffusivity or a cancelled run loses nothing") {
     ParticleInCell model(UniformWind(), k, region, {.removal = {.decay_rate = 0.1}});
     model.release(Puff{.position = {0, 0, 1}, .particles = 100});
     CHECK_THROWS_WITH_AS(model.advance_to(100), doctest::Contains("the diffusivity is"), RunFailed);
-    CHECK((model.positions().row(2).array() == 1).all());
+    CHECK((model.particles().positions.row(2).array() == 1).all());
     CHECK((model.time() == 0 && model.budget().decayed == 0));
   }
 
@@ -167,16 +167,16 @@ TEST_CASE("a bad diffusivity or a cancelled run loses nothing") {
   CHECK_REFUSED("outside the grid", model.release(Puff{.position = {0, 99, 1}, .particles = 9}));
   model.advance_to(50);
   unbroken.advance_to(50);
-  CHECK(model.positions() == unbroken.positions());
+  CHECK(model.particles().positions == unbroken.particles().positions);
   CHECK(model.budget().released == unbroken.budget().released);
   CHECK((model.wet_deposit().values() == unbroken.wet_deposit().values()).all());
 }
 
 TEST_CASE("bad settings are refused by name") {
-  const auto with = [](const PicOptions& options) {
+  const auto with = [](const ParticleInCellOptions& options) {
     return ParticleInCell(breeze, mixing, region, options);
   };
-  CHECK_REFUSED("step_fraction is 2", with({.step_fraction = 2}));
+  CHECK_REFUSED("courant_number is 2", with({.courant_number = 2}));
   CHECK_REFUSED("fixed_step is 0", with({.fixed_step = 0}));
   CHECK_REFUSED("start_accuracy is 0", with({.start_accuracy = 0}));
   CHECK_REFUSED("absorption_velocity is", with({.absorption_velocity = not_a_number}));

@@ -85,7 +85,7 @@ TEST_CASE("a puff over a reflecting ground is Gaussian, with either lowest layer
     CHECK(profile_error(model, [](double z) {
             return gaussian_profile(z, 12, 10, grounded.layer());
           }) < 0.05);
-    const Moments cloud = moments_of(model.positions());
+    const Moments cloud = moments_of(model.particles().positions);
     CHECK(departure(cloud.mean.head<2>(), Eigen::Array2d(150, 50)) < 0.002);
     CHECK(departure(cloud.sigma.head<2>(), Eigen::Array2d(10, 10)) < 0.03);
   }
@@ -95,7 +95,7 @@ TEST_CASE("the particles move as in a plain scalar version") {
   const UniformWind wind(1, 0.5, 0);
   ParticleInCell model(wind, grounded, cells({0, 0, 0}, 1, {40, 40, 40}), {.fixed_step = 0.1});
   model.release(bell({18, 19, 11}, {1, 1.5, 2}), 30'000);
-  Eigen::Matrix3Xd plain = model.positions();
+  Eigen::Matrix3Xd plain = model.particles().positions;
   support::ScalarPic twin(40, {1, 0.5, 0}, 1);
   for (int step = 0; step < 20; ++step) {
     twin.step(plain, 0.1);
@@ -106,7 +106,9 @@ TEST_CASE("the particles move as in a plain scalar version") {
     return values;
   };
   for (int axis = 0; axis < 3; ++axis) {
-    CHECK((sorted(model.positions().row(axis)) - sorted(plain.row(axis))).abs().maxCoeff() < 1e-4);
+    CHECK(
+        (sorted(model.particles().positions.row(axis)) - sorted(plain.row(axis))).abs().maxCoeff() <
+        1e-4);
   }
 }
 
@@ -117,9 +119,9 @@ TEST_CASE("the spread converges at second order, and beta says by how much it fa
     ParticleInCell model(calm, unbounded, cells({-48, -48, -48}, side, {96, 96, 96}),
                          {.fixed_step = 0.1});
     model.release(bell({0, 0, 0}, {6, 6, 6}), 400'000);
-    const double before = moments_of(model.positions()).sigma.square().mean();
+    const double before = moments_of(model.particles().positions).sigma.square().mean();
     model.advance_to(1);
-    const double growth = moments_of(model.positions()).sigma.square().mean() - before;
+    const double growth = moments_of(model.particles().positions).sigma.square().mean() - before;
     const double beta = side * side / (12 * 37);
     CHECK(std::abs((1 - growth / 2) / (5 * beta - 0.05 / 37) - 1) < 12 * beta);
     CHECK(departure(model.resolution().beta, beta) < 0.3);
@@ -130,9 +132,9 @@ TEST_CASE("with no diffusion, a cloud carried round a turning wind keeps its wid
   const auto check = [](const auto& grid) {
     ParticleInCell model(Whirl(), ConstantDiffusivity({}), grid);
     model.release(bell({20, 0, 0}, {2, 1, 0.5}), 2000);
-    const Moments before = moments_of(model.positions());
+    const Moments before = moments_of(model.particles().positions);
     model.advance_to(2 * pi);
-    const Moments after = moments_of(model.positions());
+    const Moments after = moments_of(model.particles().positions);
     CHECK(departure(after.sigma, before.sigma) < 1e-4);
     CHECK((after.mean - before.mean).abs().maxCoeff() < 1e-3);
   };
@@ -159,12 +161,13 @@ TEST_CASE("both versions give the random walk's cloud in a logarithmic wind") {
   };
   const auto a = run(ExpandingGrid{});
   const auto b = run(cells({-20, -50, 0.1}, 2, {100, 50, 40}));
-  CHECK(departure(moments_of(a.positions()).sigma, moments_of(b.positions()).sigma) < 0.01);
+  CHECK(departure(moments_of(a.particles().positions).sigma,
+                  moments_of(b.particles().positions).sigma) < 0.01);
   Dispersion walk(RandomWalk(air, unbounded, {.max_step = 0.2}), BoxCounter());
   walk.release(Puff{.position = {0, 0, 10}, .particles = 100'000});
   walk.advance_to(40);
-  CHECK(departure(moments_of(b.positions()).sigma, moments_of(walk.particles().positions()).sigma) <
-        0.03);
+  CHECK(departure(moments_of(b.particles().positions).sigma,
+                  moments_of(walk.particles().positions()).sigma) < 0.03);
   const Eigen::ArrayXd in_a = a.concentration(b.grid()).values();
   const Eigen::ArrayXd in_b = b.concentration(b.grid()).values();
   CHECK((in_a - in_b).matrix().norm() < 0.05 * in_b.matrix().norm());
@@ -177,7 +180,7 @@ TEST_CASE("the wind and the diffusivity may vary in space and time") {
   model.advance_to(100);
   // In K = ν x the mean moves by ν t, and the variance is 2 x0 ν t + ν² t². The variance in z is
   // 0.04 t², and shear S makes that S² 0.04 t⁴ / 6 in y.
-  const Moments cloud = moments_of(model.positions());
+  const Moments cloud = moments_of(model.particles().positions);
   CHECK(departure(cloud.mean, Eigen::Array3d(105, 150, 50)) < 0.005);
   CHECK(departure(cloud.sigma, Eigen::Array3d(1025, 1600.0 / 6, 400).sqrt()) < 0.03);
 }
@@ -227,7 +230,7 @@ TEST_CASE("a cloud diffuses out through open sides as if they were not there") {
 
 TEST_CASE("the ground absorbs, and takes a dry deposit, at the exact rates") {
   const ConstantDiffusivity k({.vertical = 1, .layer = {.ground = 0}});
-  const auto left = [&](const PicOptions& options) {
+  const auto left = [&](const ParticleInCellOptions& options) {
     ParticleInCell model(
         calm, k, Grid<3>({.origin = {0, 0, 0.25}, .spacing = {1, 1, 0.5}, .shape = {3, 3, 200}}),
         options);

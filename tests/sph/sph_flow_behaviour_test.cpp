@@ -48,7 +48,7 @@ TEST_CASE("past any triangle, no particle enters a wall, and k, ε and the budge
       options.courant_number = random.uniform(0.3, 1);
     });
     flow.advance_to(6);
-    const FlowValues<2> air = flow.particles();
+    const AirValues<2> air = flow.particles();
     const Eigen::ArrayXd part = (air.positions.row(1).array() + 0.1) / (apex.y() + 0.1);
     const Eigen::ArrayXd x = air.positions.row(0);
     CHECK(!(part < 1 && x > -0.4 + part * (apex.x() + 0.4) && x < 0.8 + part * (apex.x() - 0.8))
@@ -71,8 +71,8 @@ TEST_CASE("a flow has the same bits on any number of threads") {
     flow.advance_to(1);
     return flow.particles();
   };
-  const FlowValues<2> one = run(1);
-  const FlowValues<2> three = run(3);
+  const AirValues<2> one = run(1);
+  const AirValues<2> three = run(3);
   CHECK(one.positions == three.positions);
   CHECK((one.concentrations == three.concentrations).all());
 }
@@ -80,7 +80,7 @@ TEST_CASE("a flow has the same bits on any number of threads") {
 TEST_CASE("a steady flow has an eddy, carries the source's rate away, and becomes a gridded flow") {
   SphFlow<2> flow(over_a_step());
   const MeanFlow<2> mean = flow.advance_to_steady_state({.tolerance = 0.02});
-  const FlowValues<2> section =
+  const AirValues<2> section =
       mean.at(Grid<2>({.origin = {5.5, 0.0625}, .spacing = {1, 0.125}, .shape = {1, 24}}));
   const Eigen::ArrayXd wind = section.velocities.row(0);
   CHECK(wind.mean() == doctest::Approx(1).epsilon(0.02).scale(0));
@@ -88,10 +88,11 @@ TEST_CASE("a steady flow has an eddy, carries the source's rate away, and become
 
   Eigen::Matrix2Xd points(2, 3);
   points << 1.5, 0.25, 2.0625, 0.1, 0.25, 1.5625;
-  const FlowValues<2> air = mean.at(points);
+  const AirValues<2> air = mean.at(points);
   CHECK(air.velocities(0, 0) < 0);
   CHECK(air.tke[1] == 0);
-  const auto gridded = mean.gridded().at(Vec3<double>{2.0625, 0, 1.5625}, 0.0);
+  CHECK((mean.concentration(points).values() == air.concentrations).all());
+  const auto gridded = mean.flow().at(Vec3<double>{2.0625, 0, 1.5625}, 0.0);
   CHECK(gridded.wind.x == doctest::Approx(air.velocities(0, 2)).epsilon(0.02));
   CHECK(1.5 * gridded.sigma.z * gridded.sigma.z ==
         doctest::Approx(air.tke[2]).epsilon(0.02).scale(0));
@@ -107,7 +108,7 @@ TEST_CASE("a slanting wind through two inlets stays uniform") {
     };
   });
   flow.advance_to(10);
-  const FlowValues<2> air = flow.particles();
+  const AirValues<2> air = flow.particles();
   CHECK((air.velocities.colwise() - wind).cwiseAbs().maxCoeff() < 1e-3);
   CHECK(static_cast<double>(air.tke.size()) == doctest::Approx(64 * 24).epsilon(0.03));
 }
@@ -136,7 +137,7 @@ TEST_CASE("an unstable run names the time, the place and the cause, and keeps it
   });
   CHECK_THROWS_WITH_AS(flow.advance_to(5), doctest::Contains("unstable at 1."), RunFailed);
   const double stopped = flow.time();
-  const FlowValues<2> air = flow.particles();
+  const AirValues<2> air = flow.particles();
   CHECK(stopped >= 1);
   CHECK(air.velocities.allFinite());
   CHECK_THROWS_WITH_AS(flow.advance_to(5), doctest::Contains("sound_speed of 20"), RunFailed);
@@ -205,4 +206,23 @@ TEST_CASE("a flow's bad options are refused") {
   CHECK_REFUSED("receptor 0", flow.at(Eigen::Matrix2Xd(Vector2d(7, 1))));
   CHECK_REFUSED("time", flow.advance_to(-1));
   CHECK_THROWS_WITH_AS(flow.advance_to(3), doctest::Contains("body 0 meets a side"), RunFailed);
+}
+
+TEST_CASE("pollutant keeps the age that it starts with, and grows older") {
+  const auto old_air = [](const Vector2d& /*point*/) {
+    return AirState<2>{.concentration = 1, .flight_time = 5};
+  };
+  SphFlow<2, Laminar> still(
+      {.high = {2, 2}, .spacing = 0.25, .initial = old_air, .sound_speed = 1, .max_step = 0.01});
+  const Eigen::Matrix2Xd middle = Vector2d(1.1, 0.9);
+  CHECK(still.average_to(1).at(middle).flight_times[0] == doctest::Approx(5.5).epsilon(0.002));
+  CHECK(still.at(middle).flight_times[0] == doctest::Approx(6));
+  CHECK(still.concentration(middle).values()[0] == doctest::Approx(1));
+
+  SphFlow<2, Laminar> fed({.high = {2, 2},
+                           .spacing = 0.25,
+                           .sources = {{.position = {1, 1}, .flight_time = 3}},
+                           .sound_speed = 1});
+  fed.advance_to(1);
+  CHECK(fed.at(middle).flight_times[0] == doctest::Approx(3.5).epsilon(1e-3));
 }

@@ -38,7 +38,7 @@ double apparent_viscosity(int particles, double viscosity, const Model& model,
                           .courant_number = courant_number},
                          model);
   flow.advance_to(1);
-  const FlowValues<2> air = flow.particles();
+  const AirValues<2> air = flow.particles();
   Eigen::Matrix2Xd first = air.positions;
   for (auto column : first.colwise()) {
     column = taylor_green(column).velocity;
@@ -128,7 +128,7 @@ TEST_CASE("a channel has Poiseuille's profile, and half of one over a wall that 
                               .viscosity = 1,
                               .sound_speed = 10});
     flow.advance_to(slips ? 3 : 1);
-    const FlowValues<2> air = flow.particles();
+    const AirValues<2> air = flow.particles();
     const Eigen::ArrayXd z = air.positions.row(1) / (slips ? 2 : 1);
     CHECK((air.velocities.row(0).transpose().array() - 4 * z * (1 - z)).abs().maxCoeff() < 0.02);
   }
@@ -193,7 +193,7 @@ TEST_CASE("a cylinder on a path drags the air round as in Couette's flow") {
   // The square acts as a circle with 1.08 times its inner radius.
   const double outer = 1.08 * 1.08;
   const double expected = 4 * 0.0625 / (outer - 0.0625) * (outer / 0.5 - 0.5);
-  const FlowValues<2> air = flow.at(Eigen::Matrix2Xd(0.5 * Eigen::Matrix2d::Identity()));
+  const AirValues<2> air = flow.at(Eigen::Matrix2Xd(0.5 * Eigen::Matrix2d::Identity()));
   CHECK(air.velocities(1, 0) == doctest::Approx(expected).epsilon(0.05).scale(0));
   CHECK(air.velocities(0, 1) == doctest::Approx(-expected).epsilon(0.05).scale(0));
 }

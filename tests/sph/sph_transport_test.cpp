@@ -25,15 +25,16 @@ HomogeneousTurbulence even_air(const Vector3d& wind, double sigma = 0.1) {
 
 using Even = SphTransport<2, HomogeneousTurbulence>;
 
-SphOptions<2> channel(std::vector<SphSource<2>> sources) {
+SphTransportOptions<2> channel(std::vector<SphTransportSource<2>> sources) {
   return {.low = {0, -1}, .high = {4, 1}, .spacing = 0.05, .sources = std::move(sources)};
 }
 
 /// A cloud's variance along z.
 template <class Model>
 double variance_of(const Model& model) {
-  const ArrayXd z = model.positions().template bottomRows<1>();
-  return (model.concentrations() * z.square()).sum() / model.concentrations().sum();
+  const ArrayXd z = model.particles().positions.template bottomRows<1>();
+  return (model.particles().concentrations * z.square()).sum() /
+         model.particles().concentrations.sum();
 }
 
 template <class Closure>
@@ -79,7 +80,7 @@ TEST_CASE("the flux that leaves is the sources' rate, in shear and in a slanting
     CHECK(std::abs(after.released - before.released - 20 * rate) < 0.1 * rate);
     CHECK(std::abs(after.escaped - before.escaped - 20 * rate) < 0.1 * rate);
     CHECK(std::abs(after.imbalance()) < 1e-12 * after.released);
-    CHECK(model.concentrations().minCoeff() >= 0);
+    CHECK(model.particles().concentrations.minCoeff() >= 0);
   };
   check_flux(Even(even_air({1, 0, 0.1}), channel({{.position = {0.5, 0}, .rate = 2}})), 2);
   check_flux(Even(even_air({-1, 0, 0}), channel({{.position = {4, 0}, .rate = 2, .size = {0.3}}})),
@@ -97,14 +98,14 @@ TEST_CASE("the flux that leaves is the sources' rate, in shear and in a slanting
 
 TEST_CASE("a plume starts at its source, and is frozen until it would be a particle wide") {
   for (const bool sub_particle : {false, true}) {
-    SphOptions<2> options = channel({{.position = {1, 0.025}, .size = {0.01}}});
+    SphTransportOptions<2> options = channel({{.position = {1, 0.025}, .size = {0.01}}});
     options.sub_particle_sources = sub_particle;
     Even model(even_air({2, 0, 0}), options);
     model.advance_to(3.01);
     const double thaw = 1 + (sub_particle ? 5 * (0.025 - 0.005) : 0);
-    const ArrayXd x = model.positions().row(0);
-    const ArrayXd c = model.concentrations();
-    CHECK((model.flight_times() - (x - thaw) / 2).abs().maxCoeff() < 1e-9);
+    const ArrayXd x = model.particles().positions.row(0);
+    const ArrayXd c = model.particles().concentrations;
+    CHECK((model.particles().flight_times - (x - thaw) / 2).abs().maxCoeff() < 1e-9);
     CHECK((x > 1 || c == 0).all());
     CHECK((x > thaw || c == 0 || (c - 10).abs() < 1e-9).all());
     CHECK((x < thaw && c > 0).count() == (sub_particle ? 2 : 0));
@@ -113,27 +114,29 @@ TEST_CASE("a plume starts at its source, and is frozen until it would be a parti
 }
 
 TEST_CASE("clean air has the mean flight time of the sources and the background") {
-  SphOptions<2> options = channel({{.position = {0.2, 0.525}, .size = {0.05}, .flight_time = 1},
-                                   {.position = {0.6, -0.525}, .size = {0.05}}});
+  SphTransportOptions<2> options =
+      channel({{.position = {0.2, 0.525}, .size = {0.05}, .flight_time = 1},
+               {.position = {0.6, -0.525}, .size = {0.05}}});
   options.background = 0.5;
   options.background_flight_time = 7;
   Even model(even_air({2, 0, 0}), options);
   model.advance_to(3);
-  const ArrayXd at_inlet = model.flight_times() - model.positions().row(0).transpose().array() / 2;
-  const ArrayXd z = model.positions().row(1);
+  const ArrayXd at_inlet =
+      model.particles().flight_times - model.particles().positions.row(0).transpose().array() / 2;
+  const ArrayXd z = model.particles().positions.row(1);
   const ArrayXd expected =
       ((z - 0.525).abs() < 0.01)
           .select(0.9, ((z + 0.525).abs() < 0.01)
                            .select(-0.3, ArrayXd::Constant(z.size(), (0.9 - 0.3 + 7) / 3)));
   CHECK((at_inlet - expected).abs().maxCoeff() < 1e-9);
-  CHECK(model.concentrations().minCoeff() == doctest::Approx(0.5));
+  CHECK(model.particles().concentrations.minCoeff() == doctest::Approx(0.5));
   CHECK(std::abs(model.budget().imbalance()) < 1e-12);
 }
 
 TEST_CASE("a steady plume's ensemble mean is Gaussian, whatever the threads") {
   const Grid<2> tower({.origin = {3.5, -0.5}, .spacing = {1, 0.1}, .shape = {1, 11}});
   const auto run = [&](int threads) {
-    SphOptions<2> options = channel({{.position = {0.5, 0.025}, .size = {0.05}}});
+    SphTransportOptions<2> options = channel({{.position = {0.5, 0.025}, .size = {0.05}}});
     options.threads = threads;
     Even model(even_air({1, 0, 0}), options);
     model.monitor(tower);
@@ -163,9 +166,9 @@ TEST_CASE("particles go round a block in a gridded flow, with none inside it and
 
   SphTransport<2, GriddedFlow> model(
       flow, {.low = {0, 0}, .high = {20, 8}, .spacing = 0.25, .sources = {{.position = {2, 1}}}});
-  const auto first_count = static_cast<double>(model.positions().cols());
+  const auto first_count = static_cast<double>(model.particles().positions.cols());
   model.advance_to(60);
-  const Eigen::Matrix2Xd positions = model.positions();
+  const Eigen::Matrix2Xd positions = model.particles().positions;
   CHECK(static_cast<double>(positions.cols()) / first_count ==
         doctest::Approx(1).scale(0).epsilon(0.03));
   const Grid<2> probes({.origin = {0.1, 0.1}, .spacing = {0.2, 0.2}, .shape = {100, 40}});
@@ -201,11 +204,11 @@ TEST_CASE("bad cases are refused, and a run that fails changes nothing") {
 
   Even model(air, channel({{.position = {1, 0}}}));
   model.advance_to(2);
-  const ArrayXd before = model.concentrations();
+  const ArrayXd before = model.particles().concentrations;
   CHECK_REFUSED("receptor 0 is at (9, 0)", model.concentration(Vector2d(9, 0)));
   CHECK_REFUSED("call monitor", model.ensemble_mean());
   CHECK_THROWS_AS(model.advance_to(3, [](double done) { return done < 0.5; }), Cancelled);
   CHECK_THROWS_AS(model.advance_to_steady_state({.max_flushes = 1}), RunFailed);
   CHECK(model.time() == 2);
-  CHECK((model.concentrations() == before).all());
+  CHECK((model.particles().concentrations == before).all());
 }

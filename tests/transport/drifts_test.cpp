@@ -66,7 +66,7 @@ void check_general_drift(const Profile& profile, const Vector3d& at, const Vecto
   CHECK(((flown(step) - flown(-step)) / (2 * step) - expected).norm() <
         tolerance * expected.norm());
 
-  const auto local = drift.local(point(at), 0.0);
+  const auto local = drift.local(detail::internal, point(at), 0.0);
   const auto relaxed = [&](const Normals<double>& normals) -> Vector3d {
     return fluctuation(at, vector(local.relaxed(point(state), 1e-7, normals)));
   };

@@ -171,3 +171,25 @@ TEST_CASE("settling empties a layer at the exact rate") {
   check(walk);
   check(ThomsonDrift(gusts));
 }
+
+TEST_CASE("a shower and a patch of ground take mass only where they are") {
+  const auto between = [](double from, double to) {
+    return [=](const Eigen::Vector3d& at) { return from < at.x() && at.x() < to ? 0.5 : 0.0; };
+  };
+  const Removal patches{.washout_rate = 0.02,
+                        .deposition_velocity = 0.1,
+                        .deposition_depth = 10,
+                        .washout_share = between(20, 60),
+                        .deposition_share = between(100, 120)};
+  const RandomWalk even(UniformWind(2), ConstantDiffusivity({.layer = slab}), {.max_step = 0.05});
+  Dispersion model(even, BoxCounter(), {.removal = patches, .deposit_grid = strip});
+  model.release(Puff{.position = {0, 0, 3}, .particles = 10});
+  model.advance_to(70);
+  // It takes 20 s to cross the shower and 10 s to cross the patch, to within a step.
+  CHECK(model.budget().washed_out == doctest::Approx(1 - std::exp(-0.2)).epsilon(5e-4));
+  CHECK(model.budget().airborne == doctest::Approx(std::exp(-0.25)).epsilon(5e-4));
+  CHECK(model.dry_deposit().values().head(9).maxCoeff() == 0);
+
+  model.set_removal({.washout_rate = 1, .washout_share = [](const auto& /*at*/) { return 2.0; }});
+  CHECK_THROWS_WITH_AS(model.advance_to(71), doctest::Contains("washout_share is 2"), RunFailed);
+}

@@ -8,6 +8,7 @@
 
 #include <waft/turbulence/diffusivities.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
+#include <waft/turbulence/pasquill_diffusivity.hpp>
 #include <waft/turbulence/profile_diffusivity.hpp>
 #include <waft/turbulence/schmidt_closures.hpp>
 #include <waft/turbulence/tabulated_diffusivity.hpp>
@@ -181,4 +182,20 @@ TEST_CASE("bad parameters are refused by name") {
   CHECK_REFUSED("dissipation is 0", tls_diffusivity({.tke = 1}));
   CHECK_REFUSED("flight_time is nan",
                 sthit_diffusivity({.tke = 1, .dissipation = 1, .flight_time = not_a_number}));
+}
+
+TEST_CASE("a Pasquill class's diffusivity adds up to the widths of Briggs") {
+  // At 1 km, from his formulae for open country.
+  const std::array sigma_y{209.76, 152.55, 104.88, 76.277, 57.208, 38.139};
+  const std::array sigma_z{200.0, 120.0, 73.030, 37.947, 23.077, 12.308};
+  for (int row = 0; row < 6; ++row) {
+    const PasquillDiffusivity air({.stability = static_cast<PasquillClass>(row), .speed = 4});
+    Vec3<double> variance;
+    for (int step = 0; step < 1000; ++step) {
+      variance = variance + 2 * 0.25 * air.diffusivity(Vec3<double>(), 0.0, 0.25 * (step + 0.5));
+    }
+    CHECK(std::sqrt(variance.y) == near(sigma_y[row], 1e-4));
+    CHECK(std::sqrt(variance.z) == near(sigma_z[row], 1e-4));
+  }
+  CHECK_REFUSED("speed is 0", PasquillDiffusivity({}));
 }

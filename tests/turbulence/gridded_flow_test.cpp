@@ -125,7 +125,7 @@ TEST_CASE("a batch reads what its lanes would, gradients match differences, and 
   };
   const Vec3<T> points{lanes(10, 26), lanes(-6, 6), lanes(1, 11)};
   const T times = lanes(0, 40);
-  const auto batch = series.stress_air(points, times);
+  const auto batch = series.stress_air(detail::internal, points, times);
   for (int lane = 0; lane < detail::width<T>; ++lane) {
     const auto get = [lane](const T& value) { return detail::to_array(value)[lane]; };
     const Vector3d at(get(points.x), get(points.y), get(points.z));
@@ -136,7 +136,8 @@ TEST_CASE("a batch reads what its lanes would, gradients match differences, and 
           doctest::Approx(std::lerp(steady.at(point(at), 0.0).sigma.z, 1, time / 40)));
     for (int axis = 0; axis < 3; ++axis) {
       const auto moved = [&](double by) {
-        return series.stress_air(point(at + by * Vector3d::Unit(axis)), time).factor.xz;
+        return series.stress_air(detail::internal, point(at + by * Vector3d::Unit(axis)), time)
+            .factor.xz;
       };
       CHECK(get(batch.gradient[axis].xz) ==
             doctest::Approx((moved(1e-3) - moved(-1e-3)) / 2e-3).epsilon(1e-4));

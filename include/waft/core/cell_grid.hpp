@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -20,14 +21,16 @@ class CellGrid {
   /// The nodes of `columns` are the cells' centres. `faces` are the heights between the levels, in
   /// metres, from the bottom of the lowest to the top of the highest.
   CellGrid(const Grid<2>& columns, std::vector<double> faces)
-      : corner_(columns.origin() - columns.spacing() / 2),
-        spacing_(columns.spacing()),
+      : corner_{columns.origin().x() - columns.spacing().x() / 2,
+                columns.origin().y() - columns.spacing().y() / 2},
+        spacing_{columns.spacing().x(), columns.spacing().y()},
         faces_(std::move(faces), "heights of the cells' faces") {
     const double count = static_cast<double>(columns.size()) * (faces_.size() - 1);
     if (constexpr double most = 2e8; count > most) {
       detail::fail("there would be ", count, " cells; the most is ", most);
     }
-    shape_ << columns.shape().cast<int>(), faces_.size() - 1;
+    shape_ = {static_cast<int>(columns.shape().x()), static_cast<int>(columns.shape().y()),
+              faces_.size() - 1};
   }
 
   [[nodiscard]] const Eigen::Array3i& shape() const { return shape_; }
@@ -72,13 +75,13 @@ class CellGrid {
   }
 
   friend bool operator==(const CellGrid& a, const CellGrid& b) {
-    return (a.corner_ == b.corner_).all() && (a.spacing_ == b.spacing_).all() &&
-           (a.shape_ == b.shape_).all() && a.faces_ == b.faces_;
+    return a.corner_ == b.corner_ && a.spacing_ == b.spacing_ && a.shape_.x() == b.shape_.x() &&
+           a.shape_.y() == b.shape_.y() && a.faces_ == b.faces_;
   }
 
  private:
-  Eigen::Array2d corner_;
-  Eigen::Array2d spacing_;
+  std::array<double, 2> corner_;
+  std::array<double, 2> spacing_;
   detail::Levels faces_;
   Eigen::Array3i shape_;
 };

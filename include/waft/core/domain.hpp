@@ -25,8 +25,11 @@ struct Domain {
   template <class Derived>
   [[nodiscard]] bool encloses(const Eigen::MatrixBase<Derived>& point) const {
     using Real = typename Derived::Scalar;
-    return (low.array().cast<Real>() <= point.array() && point.array() <= high.array().cast<Real>())
-        .all();
+    const auto within = [&](int axis) {
+      return static_cast<Real>(low[axis]) <= point[axis] &&
+             point[axis] <= static_cast<Real>(high[axis]);
+    };
+    return within(0) && within(1) && within(2);
   }
 };
 
@@ -38,8 +41,8 @@ concept HasDomain = requires(const Model& model) {
 };
 
 inline Domain checked(Domain domain) {
-  if (!(domain.low.array() < domain.high.array()).all() ||
-      !(domain.first_time <= domain.last_time)) {
+  const auto is_open = [&](int axis) { return domain.low[axis] < domain.high[axis]; };
+  if (!(is_open(0) && is_open(1) && is_open(2)) || !(domain.first_time <= domain.last_time)) {
     fail("the domain is from ", domain.low, " to ", domain.high, " m and from ", domain.first_time,
          " to ", domain.last_time, " s; it must not be empty");
   }
@@ -89,32 +92,6 @@ void check_in_air(const Position& position, const Domain& domain, const Name&...
     fail(name..., " is at ", position, ", inside a solid; it must be in the air");
   }
 }
-
-/// A model's time, which may run against the air's.
-struct Clock {
-  double origin = 0;
-  double direction = 1;
-
-  template <Number T>
-  T operator()(const T& time) const {
-    return T(origin) + T(direction) * time;
-  }
-
-  /// The clock that starts from this one's `time`, and runs the other way.
-  [[nodiscard]] Clock reversed(double time) const {
-    require_finite("the time to go back from", time);
-    return {(*this)(time), -direction};
-  }
-
-  /// The domain with its record in the model's time.
-  [[nodiscard]] Domain applied_to(Domain domain) const {
-    const double a = direction * (domain.first_time - origin);
-    const double b = direction * (domain.last_time - origin);
-    domain.first_time = std::min(a, b);
-    domain.last_time = std::max(a, b);
-    return domain;
-  }
-};
 
 }  // namespace detail
 }  // namespace waft

@@ -5,7 +5,6 @@
 #include <limits>
 
 #include <waft/core/detail/check.hpp>
-#include <waft/core/math.hpp>
 
 namespace waft {
 
@@ -63,37 +62,6 @@ void check_position(const Position& position, const Layer& layer, const Name&...
     fail(name..., " is at ", position, below ? ", below the ground at " : ", above the lid at ",
          below ? layer.ground : layer.lid, " m; it must be inside the layer");
   }
-}
-
-template <Number T>
-struct Folded {
-  T height;
-  T sign;  ///< -1 after an odd number of reflections, and +1 otherwise
-};
-
-/// Reflects a height into the layer, as many times as it takes.
-template <Number T>
-Folded<T> fold(const Layer& layer, const T& height) {
-  const T ground(layer.ground);
-  const T lid(layer.lid);
-  const T inside = math::clamp(height, ground, lid);
-  if (!math::any(inside != height)) [[likely]] {
-    return {height, T(1.0)};
-  }
-
-  const Folded<T> once{inside + (inside - height), math::select(inside == height, T(1.0), -1.0)};
-  const auto again = math::clamp(once.height, ground, lid) != once.height;
-  if (!math::any(again)) {
-    return once;
-  }
-
-  const T depth = lid - ground;
-  const T crossings = math::floor((height - ground) / depth);
-  const T rest = math::clamp(height - ground - crossings * depth, 0.0, depth);
-  const auto odd = crossings != T(2.0) * math::floor(T(0.5) * crossings);
-  const T folded = math::clamp(math::select(odd, lid - rest, ground + rest), ground, lid);
-  return {math::select(again, folded, once.height),
-          math::select(again, math::select(odd, T(-1.0), 1.0), once.sign)};
 }
 
 }  // namespace detail

@@ -9,6 +9,12 @@
 
 namespace waft {
 
+class PerAxis;
+
+namespace detail {
+inline void require_lengths(std::string_view name, const PerAxis& lengths);
+}  // namespace detail
+
 /// A length in metres for each axis: one number for all, `{x, z}`, or `{x, y, z}`. Points in two
 /// dimensions take x and z, and points in one take z.
 class PerAxis {
@@ -59,17 +65,19 @@ class PerAxis {
     return scaled;
   }
 
-  /// Throws, calling the lengths `name`, unless all are positive and finite.
-  void require_positive(std::string_view name) const {
-    for (const double length : lengths_) {
-      detail::require_positive(name, length);
-    }
-  }
-
  private:
+  friend void detail::require_lengths(std::string_view name, const PerAxis& lengths);
+
   Eigen::Vector3d lengths_ = Eigen::Vector3d::Ones();
   bool given_ = true;
   bool has_y_ = true;
 };
+
+/// Throws, calling the lengths `name`, unless all are positive and finite.
+inline void detail::require_lengths(std::string_view name, const PerAxis& lengths) {
+  for (const double length : lengths.lengths_) {
+    require_positive(name, length);
+  }
+}
 
 }  // namespace waft

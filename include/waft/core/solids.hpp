@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <iterator>
 #include <memory>
@@ -71,11 +72,14 @@ class Solids {
     if (Eigen::Array3i cell = cells.cell_of(point); !is_solid(cell)) {
       return cell;
     }
-    const Eigen::Array3d size = point.array().abs();
-    const Eigen::Array3d slack = (size < 1e5).select(2e-7 * size + 1e-9, 1e-14 * size);
-    for (int n = 0; n < 8; ++n) {
-      const Eigen::Array3d side = 2 * Eigen::Array3i(n % 2, n / 2 % 2, n / 4).cast<double>() - 1;
-      if (Eigen::Array3i cell = cells.cell_of(point.array() + side * slack); !is_solid(cell)) {
+    for (int corner = 0; corner < 8; ++corner) {
+      Eigen::Vector3d beside = point;
+      for (int axis = 0; axis < 3; ++axis) {
+        const double size = std::abs(point[axis]);
+        const double slack = size < 1e5 ? 2e-7 * size + 1e-9 : 1e-14 * size;
+        beside[axis] += (corner >> axis) % 2 == 0 ? -slack : slack;
+      }
+      if (Eigen::Array3i cell = cells.cell_of(beside); !is_solid(cell)) {
         return cell;
       }
     }

@@ -7,8 +7,8 @@
 #include <waft/core/detail/check.hpp>
 #include <waft/core/detail/particle_store.hpp>
 #include <waft/core/detail/random.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/core/layer.hpp>
-#include <waft/core/ranks.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/transport/detail/move_particles.hpp>
 

@@ -42,7 +42,8 @@ ContinuousSource checked_sensor(const Sensor& sensor, const Layer& layer, const 
 template <class Visit>
 void for_each_box_on(const Polygon& area, const Eigen::Array2d& from, const Eigen::Array2d& to,
                      const Visit& visit) {
-  const Eigen::Vector2d line = to - from;
+  const Eigen::Vector2d start(from.x(), from.y());
+  const Eigen::Vector2d line(to.x() - from.x(), to.y() - from.y());
   const auto cross = [](const Eigen::Vector2d& a, const Eigen::Vector2d& b) {
     return a.x() * b.y() - a.y() * b.x();
   };
@@ -50,14 +51,15 @@ void for_each_box_on(const Polygon& area, const Eigen::Array2d& from, const Eige
   for (double done = 0; done < 1;) {
     double next = 1;
     for (std::size_t n = 0; n < corners.size(); ++n) {
-      const Eigen::Vector2d a = corners[n] - from.matrix();
-      const Eigen::Vector2d b = corners[(n + 1) % corners.size()] - from.matrix();
+      const Eigen::Vector2d a = corners[n] - start;
+      const Eigen::Vector2d b = corners[(n + 1) % corners.size()] - start;
       if ((cross(line, a) > 0) != (cross(line, b) > 0)) {
         const double meets = cross(a, b - a) / cross(line, b - a);
         next = meets > done ? std::min(next, meets) : next;
       }
     }
-    if (area.contains(from.matrix() + (done + next) / 2 * line)) {
+    if (const double middle = (done + next) / 2;
+        area.contains({start.x() + middle * line.x(), start.y() + middle * line.y()})) {
       visit(0, done, next);
     }
     done = next;
@@ -117,15 +119,17 @@ struct GroundCounter {
   /// Heights are above the ground, and below it a line stands for its reflection. The line counts
   /// for `first` seconds at its start and `last` at its end.
   void add(const Eigen::Array3d& from, const Eigen::Array3d& to, double first, double last) const {
-    const Eigen::Array3d line = to - from;
+    const Eigen::Array3d line(to.x() - from.x(), to.y() - from.y(), to.z() - from.z());
     const auto reaches = [&](double height) {
       return std::clamp((height - from.z()) / line.z(), 0.0, 1.0);
     };
     const double begin = line.z() == 0 ? 0 : std::min(reaches(depth), reaches(-depth));
     const double span = line.z() == 0 ? 1 : std::max(reaches(depth), reaches(-depth)) - begin;
-    const Eigen::Array2d start = (from + begin * line).head<2>();
+    const auto place = [&](double part) {
+      return Eigen::Array2d(from.x() + part * line.x(), from.y() + part * line.y());
+    };
     for_each_box_on(
-        map, start, start + span * line.head<2>(), [&](Index box, double enters, double leaves) {
+        map, place(begin), place(begin + span), [&](Index box, double enters, double leaves) {
           const double middle = begin + span * (enters + leaves) / 2;
           sums[box] += span * (leaves - enters) * (first + middle * (last - first)) / depth;
         });

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include <waft/core/detail/fold.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/detail/path_sampler.hpp>
 #include <waft/transport/detail/accounts.hpp>
@@ -92,11 +93,14 @@ class PlumeFlight {
 
     Survey found{region};
     found.passage = time_inside(found.limit);
-    for (bool returning = true; returning;) {
-      found.limit *= 2;
-      const double added = time_inside(found.limit);
+    // A few scouts may all miss a way back, so their last stage is checked by one more.
+    const int quiet_stages = count < 512 ? 2 : 1;
+    double limit = found.limit;
+    for (int quiet = 0; quiet < quiet_stages;) {
+      const double added = time_inside(limit *= 2);
       found.passage += added;
-      returning = added > 1e-3 * found.passage;
+      quiet = added > 1e-3 * found.passage ? 0 : quiet + 1;
+      found.limit = quiet == 2 ? found.limit : limit;
     }
     return found;
   }

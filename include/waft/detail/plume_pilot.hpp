@@ -32,11 +32,10 @@ double quartile_distance(const Receptors& receptors, const Point<double, D>& sou
 }
 
 /// The estimator as it is, if it already has a reach or has no choice to make.
-template <int D, class Estimator, class Flights, class Receptors>
-HostedEstimator<Estimator> fitted_to_plume(const HostedEstimator<Estimator>& estimator,
-                                           const Flights& flights, const Receptors& receptors,
-                                           int threads) {
-  if (!HostedEstimator<Estimator>::template fits<double, D> || estimator.reach(receptors).given() ||
+template <int D, class Hosted, class Flights, class Receptors>
+Hosted fitted_to_plume(const Hosted& estimator, const Flights& flights, const Receptors& receptors,
+                       int threads) {
+  if (!Hosted::template fits<double, D> || estimator.reach(receptors).given() ||
       count_of(receptors) == 0) {
     return estimator;
   }
@@ -49,7 +48,7 @@ HostedEstimator<Estimator> fitted_to_plume(const HostedEstimator<Estimator>& est
 
   // One bandwidth needs the plume only round that distance. One that varies needs all of it.
   Bounds<D> region = bounds_of(targets);
-  if constexpr (HostedEstimator<Estimator>::template has_reach<Receptors>) {
+  if constexpr (Hosted::template has_reach<Receptors>) {
     region = region.common(
         Bounds<D>{source, source}.widened(Point<double, D>::Constant(1.5 * quartile)));
   }
@@ -60,8 +59,9 @@ HostedEstimator<Estimator> fitted_to_plume(const HostedEstimator<Estimator>& est
   // the nearer receptors' distance. A smooth weight adds no edge of its own.
   const Eigen::ArrayXd distances = (points.colwise() - source).colwise().norm().array().max(1e-100);
   const double wanted = std::clamp(quartile, distances.mean() / 100, distances.maxCoeff());
-  const Eigen::VectorXd weights =
-      (-0.5 * ((distances / wanted).log() / 0.35).square()).exp() + 1e-50;
+  const Eigen::VectorXd weights = distances.unaryExpr([wanted](double distance) {
+    return std::exp(-0.5 * std::pow(std::log(distance / wanted) / 0.35, 2)) + 1e-50;
+  });
 
   // A kernel's σ is about a fifth of the window's, so a path across the window gives about five
   // independent samples. But the window's own curvature about doubles the bias that the estimator

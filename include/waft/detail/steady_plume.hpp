@@ -98,9 +98,9 @@ PlumeSums sum_over_particles(const Flights& flights, Index size, const PlumeWork
 
 /// The concentration: the estimator applied to the particles' residence times, times each one's
 /// share of the rate.
-template <int D, class Flights, class Estimator, class Receptors>
-PlumeSums plume_field(const Flights& flights, const HostedEstimator<Estimator>& estimator,
-                      const Receptors& receptors, const PlumeWork& work) {
+template <int D, class Flights, class Hosted, class Receptors>
+PlumeSums plume_field(const Flights& flights, const Hosted& estimator, const Receptors& receptors,
+                      const PlumeWork& work) {
   const Bounds<D> bounds = bounds_of(checked_receptors<D>(receptors, work.threads));
   const Index size = count_of(receptors);
   const PerAxis reach = estimator.reach(receptors);
@@ -118,10 +118,9 @@ PlumeSums plume_field(const Flights& flights, const HostedEstimator<Estimator>& 
 }
 
 /// Each plume has its own smoothing, and its errors are independent of the others'.
-template <int D, class Flights, class Estimator, class Receptors>
-PlumeSums sum_of_plumes(const std::vector<Flights>& plumes,
-                        const HostedEstimator<Estimator>& estimator, const Receptors& receptors,
-                        const PlumeWork& work) {
+template <int D, class Flights, class Hosted, class Receptors>
+PlumeSums sum_of_plumes(const std::vector<Flights>& plumes, const Hosted& estimator,
+                        const Receptors& receptors, const PlumeWork& work) {
   const Index size = count_of(checked_receptors<D>(receptors, work.threads));
   Values<double> values = Values<double>::Zero(size);
   Values<double> variances = Values<double>::Zero(work.with_errors ? size : 0);

@@ -7,9 +7,10 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/order.hpp>
 #include <waft/core/detail/random.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/core/particles.hpp>
-#include <waft/core/ranks.hpp>
 #include <waft/estimators/detail/choose_bandwidth.hpp>
 #include <waft/estimators/detail/group_errors.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
@@ -18,11 +19,10 @@ namespace waft::detail {
 
 /// Fits an estimator to a `share` of every rank's particles, in the order that one process would
 /// keep them. Their identities choose them, so the number of ranks does not matter.
-template <class Real, int D, class Estimator>
-HostedEstimator<Estimator> fitted_to_all(const HostedEstimator<Estimator>& estimator,
-                                         const Points<Real, D>& positions,
-                                         const Particles<Real>& particles, double share,
-                                         double population, const Team& team) {
+template <class Real, int D, class Hosted>
+Hosted fitted_to_all(const Hosted& estimator, const Points<Real, D>& positions,
+                     const Particles<Real>& particles, double share, double population,
+                     const Team& team) {
   struct Sample {
     double release_time;
     std::uint64_t id;
@@ -34,16 +34,20 @@ HostedEstimator<Estimator> fitted_to_all(const HostedEstimator<Estimator>& estim
     const std::uint64_t id = particles.ids()[i];
     if (share >= 1 || static_cast<double>(random_bits(1, Stream::grouping, id)) < share * 0x1p64) {
       own.push_back({particles.release_times()[i], id, {}, particles.masses()[i]});
-      std::ranges::copy(positions.col(i), own.back().position.begin());
+      std::copy_n(&positions.coeffRef(0, i), D, own.back().position.data());
     }
   }
-  std::vector<Sample> all = team.gather(own);
-  std::ranges::sort(all, {}, [](const Sample& one) { return std::pair(one.release_time, one.id); });
+  const std::vector<Sample> all = team.gather(own);
+  std::vector<std::array<double, 2>> keys(all.size());
+  for (std::size_t n = 0; n < all.size(); ++n) {
+    keys[n] = {all[n].release_time, static_cast<double>(all[n].id)};
+  }
+  const std::vector<std::size_t> order = order_of(keys);
   PointMatrix<Real, D> points(D, std::ssize(all));
   Eigen::Matrix<Real, Eigen::Dynamic, 1> masses(points.cols());
   for (Index i = 0; i < points.cols(); ++i) {
-    points.col(i) = Point<Real, D>(all[i].position.data());
-    masses[i] = all[i].mass;
+    std::copy_n(all[order[i]].position.data(), D, &points(0, i));
+    masses[i] = all[order[i]].mass;
   }
   return estimator.template fitted<Real, D>(points, masses, population);
 }
@@ -52,23 +56,23 @@ template <class Real, int D>
 WholeCloud whole_cloud(const Points<Real, D>& positions, const Team& team) {
   WholeCloud whole{.count = team.total(static_cast<double>(positions.cols()))};
   std::vector<std::array<double, 3>> corners(positions.cols() > 0 ? 2 : 0);
+  const Bounds<D> own = checked_bounds<Real, D>(positions, "particle", {}, 1);
   for (int axis = 0; axis < D && !corners.empty(); ++axis) {
-    corners[0][axis] = positions.row(axis).minCoeff();
-    corners[1][axis] = positions.row(axis).maxCoeff();
+    corners[0][axis] = own.low[axis];
+    corners[1][axis] = own.high[axis];
   }
   for (const auto& corner : team.gather(corners)) {
-    const Eigen::Vector3d point(corner.data());
+    const Eigen::Vector3d point(corner[0], corner[1], corner[2]);
     whole.bounds = whole.bounds.joined({point, point});
   }
   return whole;
 }
 
 /// The field of the particles of all the ranks. `positions` are those of this rank's `particles`.
-template <class Real, int D, class Estimator, class Receptors>
-auto field_of_all(const HostedEstimator<Estimator>& given, const Points<Real, D>& positions,
+template <class Real, int D, class Hosted, class Receptors>
+auto field_of_all(const Hosted& given, const Points<Real, D>& positions,
                   const Particles<Real>& particles, const Receptors& receptors, bool with_errors,
                   const Team& team) {
-  using Hosted = HostedEstimator<Estimator>;
   const Masses<Real> masses = particles.masses();
   if (team.alone() && !with_errors) {
     return field_on<Real>(receptors, given.template values<Real, D>(positions, masses, receptors));

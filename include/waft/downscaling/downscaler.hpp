@@ -50,7 +50,7 @@ class Downscaler {
     run(time, progress, [] {});
   }
 
-  /// The same, and returns the mean of `flow()` over that run.
+  /// The same, and returns the mean of `arrays()` over that run.
   FlowArrays average_to(double time, const Progress& progress = {}) {
     detail::require_positive("the time to average over", time - state_.time);
     const double duration = time - state_.time;
@@ -65,7 +65,7 @@ class Downscaler {
   }
 
   /// The cells' mean wind, stresses and dissipation now. `GriddedFlow` takes it.
-  [[nodiscard]] FlowArrays flow() const { return arrays_of(table()); }
+  [[nodiscard]] FlowArrays arrays() const { return arrays_of(table()); }
 
   [[nodiscard]] FluidParticles particles() const {
     const detail::Parcels& parcels = state_.parcels;

@@ -7,6 +7,7 @@
 // The rest is in alphabetical order.
 #include <waft/downscaling/downscaler.hpp>
 #include <waft/downscaling/poisson.hpp>
+#include <waft/downscaling/side_winds.hpp>
 #include <waft/downscaling/triangular_transport.hpp>
 #include <waft/turbulence/boundary_layer.hpp>
 #include <waft/turbulence/gridded_flow.hpp>

@@ -14,7 +14,7 @@
 
 namespace waft {
 
-struct AdaptiveOptions {
+struct AdaptiveKDEOptions {
   /// The other particles within each particle's kernel. Zero takes the root of their number, up to
   /// 200.
   int neighbours = 0;
@@ -40,12 +40,12 @@ class AdaptiveKDE : public detail::EstimatorBase<AdaptiveKDE<Kernel>> {
   using Base = detail::EstimatorBase<AdaptiveKDE>;
 
  public:
-  explicit AdaptiveKDE(const AdaptiveOptions& options = {}, Kernel kernel = {})
+  explicit AdaptiveKDE(const AdaptiveKDEOptions& options = {}, Kernel kernel = {})
       : Base(options.mirror, options.threads), options_(options), kernel_(std::move(kernel)) {
     if (options.neighbours < 0) {
       detail::fail("neighbours is ", options.neighbours, "; it must not be negative");
     }
-    options.aspect.require_positive("aspect");
+    detail::require_lengths("aspect", options.aspect);
     detail::require_positive("min_bandwidth", options.min_bandwidth);
     if (!(options.max_bandwidth >= options.min_bandwidth)) {
       detail::fail("max_bandwidth is ", options.max_bandwidth,
@@ -136,7 +136,7 @@ class AdaptiveKDE : public detail::EstimatorBase<AdaptiveKDE<Kernel>> {
                                  this->threads());
   }
 
-  AdaptiveOptions options_;
+  AdaptiveKDEOptions options_;
   Kernel kernel_;
   std::shared_ptr<const Census> census_;
 };

@@ -39,7 +39,8 @@ class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
 
  private:
   friend Base;
-  friend detail::HostedEstimator<BinnedKDE>;
+  template <class, bool>
+  friend class detail::HostedEstimator;
 
   /// A copy that takes the lattice that the whole cloud would, so that the parts' fields add up.
   [[nodiscard]] BinnedKDE part_of(const detail::WholeCloud& whole) const {

@@ -12,7 +12,7 @@
 
 namespace waft {
 
-struct BoxOptions {
+struct BoxCounterOptions {
   PerAxis size = {};  ///< a box's sides, m; on a grid, the default is its spacing
   Layer mirror = {};  ///< the surfaces to mirror at, as in `{.ground = 0}`
   int threads = all_threads;
@@ -25,9 +25,9 @@ struct BoxOptions {
 /// for it, which keeps a particle on the ground from being counted twice.
 class BoxCounter : public detail::EstimatorBase<BoxCounter> {
  public:
-  explicit BoxCounter(const BoxOptions& options = {})
+  explicit BoxCounter(const BoxCounterOptions& options = {})
       : EstimatorBase(options.mirror, options.threads), size_(options.size) {
-    size_.require_positive("the box size");
+    detail::require_lengths("the box size", size_);
   }
 
   template <class Receptors>

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include <waft/core/detail/archive_access.hpp>
-#include <waft/core/ranks.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/io/detail/checkpoint_reader.hpp>
 #include <waft/io/detail/checkpoint_writer.hpp>
 #include <waft/io/detail/text_lines.hpp>

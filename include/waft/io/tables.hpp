@@ -10,15 +10,11 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/particle_table.hpp>
 #include <waft/io/detail/table_reader.hpp>
 #include <waft/io/table_options.hpp>
 
 namespace waft {
-
-struct ParticleTable {
-  Eigen::Matrix3Xd positions;  ///< m
-  Eigen::VectorXd masses;      ///< kg
-};
 
 struct ReceptorTable {
   Eigen::Matrix3Xd positions;      ///< m

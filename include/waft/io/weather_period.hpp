@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include <waft/turbulence/boundary_layer.hpp>
+#include <waft/turbulence/weather.hpp>
 
 namespace waft {
 

@@ -14,7 +14,7 @@
 #include <mpi.h>
 
 #include <waft/core/detail/check.hpp>
-#include <waft/core/ranks.hpp>
+#include <waft/core/detail/team.hpp>
 
 namespace waft {
 

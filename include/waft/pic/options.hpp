@@ -15,8 +15,9 @@ namespace waft {
 /// The paper's version A: a grid that follows the cloud. Whenever the cloud is about to leave it,
 /// the cells grow by a quarter along that axis.
 struct ExpandingGrid {
-  detail::Braced<double, 3> spacing = {1, 1, 1};         ///< of the first cells, m
-  detail::Braced<Eigen::Index, 3> shape = {40, 40, 40};  ///< cells along each axis; at least 8
+  detail::Braced<double, 3> spacing = {1, 1, 1};  ///< of the first cells, m
+  detail::Braced<Eigen::Index, 3> shape = {40, 40,
+                                           40};  ///< cells; at least 8, and 24 to resolve a cloud
 };
 
 /// The diffusion velocity of a particle in the lowest layer of cells. It is zero at the ground.
@@ -25,12 +26,12 @@ enum class LowestLayer : std::uint8_t {
   sampled,       ///< uniformly random between the two values, at any height
 };
 
-struct PicOptions {
+struct ParticleInCellOptions {
   std::uint64_t seed = 0;
   int threads = all_threads;
 
   /// The automatic step is at most this fraction of Δx / (|u| + 2K / Δx), on every axis.
-  double step_fraction = 0.5;
+  double courant_number = 0.5;
   double max_step = std::numeric_limits<double>::infinity();  ///< s
   std::optional<double> fixed_step = {};                      ///< s, in place of the automatic one
 

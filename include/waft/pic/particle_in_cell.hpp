@@ -9,13 +9,14 @@
 
 #include <waft/core/detail/archive_access.hpp>
 #include <waft/core/field.hpp>
+#include <waft/core/mass_budget.hpp>
+#include <waft/core/particle_table.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/pic/detail/field_source.hpp>
 #include <waft/pic/detail/run.hpp>
 #include <waft/pic/options.hpp>
 #include <waft/sources/concepts.hpp>
 #include <waft/transport/detail/accounts.hpp>
-#include <waft/transport/detail/step_options.hpp>
 #include <waft/turbulence/concepts.hpp>
 
 namespace waft {
@@ -33,7 +34,7 @@ class ParticleInCell {
  public:
   /// Version A, for a single cloud over any distance.
   ParticleInCell(const Wind& wind, const Diffusivity& diffusivity, const ExpandingGrid& grid,
-                 const PicOptions& options = {})
+                 const ParticleInCellOptions& options = {})
       : setup_(wind, diffusivity, checked(options)), state_(detail::pic::Frame(grid, layer())) {
     check_setup();
   }
@@ -41,7 +42,7 @@ class ParticleInCell {
   /// Version B, for any sources in a fixed region. Each node is the centre of a cell, and only the
   /// cells near particles are stored. A side that is not on a surface is open.
   ParticleInCell(const Wind& wind, const Diffusivity& diffusivity, const Grid<3>& grid,
-                 const PicOptions& options = {})
+                 const ParticleInCellOptions& options = {})
       : setup_(wind, diffusivity, checked(options)), state_(detail::pic::Frame(grid, layer())) {
     check_setup();
   }
@@ -92,19 +93,17 @@ class ParticleInCell {
   }
 
   [[nodiscard]] double time() const { return state_.time; }
-  [[nodiscard]] std::uint64_t steps() const { return state_.steps; }
+  [[nodiscard]] Eigen::Index steps() const { return static_cast<Eigen::Index>(state_.steps); }
 
   /// The centres of the cells as they are now.
   [[nodiscard]] Grid<3> grid() const { return state_.frame.grid(); }
 
-  /// Copies for the particles in the air, in an order that changes as the model runs.
-  [[nodiscard]] Eigen::VectorXd masses() const {
-    return state_.swarm.gathered(detail::pic::Swarm::mass);
-  }
-  [[nodiscard]] Eigen::Matrix3Xd positions() const {
-    Eigen::Matrix3Xd all(3, state_.swarm.count());
+  /// A copy of those in the air, in an order that changes as the model runs.
+  [[nodiscard]] ParticleTable particles() const {
+    ParticleTable all{Eigen::Matrix3Xd(3, state_.swarm.count()),
+                      state_.swarm.gathered(detail::pic::Swarm::mass)};
     for (int axis = 0; axis < 3; ++axis) {
-      all.row(axis) = state_.swarm.gathered(axis);
+      all.positions.row(axis) = state_.swarm.gathered(axis);
     }
     return all;
   }
@@ -180,9 +179,10 @@ class ParticleInCell {
     next_id_ = saved.next_id;
   }
 
-  static PicOptions checked(const PicOptions& options) {
+  static ParticleInCellOptions checked(const ParticleInCellOptions& options) {
     detail::check_threads(options.threads);
-    detail::check_step_options(options.step_fraction, options.max_step, 1);
+    detail::require_positive_up_to("courant_number", options.courant_number, 1);
+    detail::require_positive_limit("max_step", options.max_step);
     detail::require_positive("fixed_step", options.fixed_step.value_or(1));
     if (!(0 < options.start_accuracy && options.start_accuracy <= 0.5)) {
       detail::fail("start_accuracy is ", options.start_accuracy,

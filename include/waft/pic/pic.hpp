@@ -10,6 +10,7 @@
 #include <waft/sources/puff.hpp>
 #include <waft/turbulence/diffusivities.hpp>
 #include <waft/turbulence/neutral_sl.hpp>
+#include <waft/turbulence/pasquill_diffusivity.hpp>
 #include <waft/turbulence/profile_diffusivity.hpp>
 #include <waft/turbulence/tabulated_diffusivity.hpp>
 #include <waft/turbulence/uniform_wind.hpp>

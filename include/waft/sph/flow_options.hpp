@@ -28,6 +28,7 @@ struct AirState {
   /// Pa, above that at the outlets, or above its mean if there are none. It leaves out the
   /// hydrostatic part, and includes two thirds of the density times the TKE. An inlet ignores it.
   double pressure = 0;
+  double flight_time = 0;  ///< the mean age of its pollutant, s
 };
 
 struct Wall {
@@ -78,9 +79,10 @@ struct BodyState {
 
 /// A steady source anywhere in the air. Its pollutant goes to the particles within two bandwidths.
 template <int D>
-struct FlowSource {
+struct SphFlowSource {
   detail::Braced<double, D> position = {};  ///< m
   double rate = 1;                          ///< kg/s
+  double flight_time = 0;                   ///< the age of the pollutant that leaves it, s
 };
 
 template <int D>
@@ -103,7 +105,7 @@ struct SphFlowOptions {
 
   std::vector<Obstacle<D>> obstacles = {};
   std::vector<Body<D>> bodies = {};
-  std::vector<FlowSource<D>> sources = {};
+  std::vector<SphFlowSource<D>> sources = {};
 
   /// Of the air and of free bodies, m/s². Along a periodic axis it drives the flow. Along any
   /// other, as for gravity, a hydrostatic pressure balances it and buoys the bodies up.

@@ -8,8 +8,8 @@
 
 #include <Eigen/Core>
 
+#include <waft/sph/air_values.hpp>
 #include <waft/sph/detail/flow_setting.hpp>
-#include <waft/sph/flow_values.hpp>
 #include <waft/turbulence/gridded_flow.hpp>
 
 namespace waft {
@@ -36,9 +36,9 @@ class MeanFlow {
   /// At a `Grid<D>`, or at the columns of a matrix. It is linear between the centres of cells of
   /// air.
   template <class Receptors>
-  [[nodiscard]] FlowValues<D> at(const Receptors& receptors) const {
+  [[nodiscard]] AirValues<D> at(const Receptors& receptors) const {
     auto points = detail::points_in(setting_->domain, receptors);
-    detail::AirTable<D> table = detail::AirTable<D>::Zero(D + 4, points.cols());
+    detail::AirTable<D> table = detail::AirTable<D>::Zero(D + 5, points.cols());
     for (Eigen::Index n = 0; n < points.cols(); ++n) {
       if (!setting_->is_always_solid(points.col(n))) {
         table.col(n) = between_cells(points.col(n));
@@ -47,9 +47,15 @@ class MeanFlow {
     return detail::values_of<D>(std::move(points), table);
   }
 
+  /// The pollutant alone, in kg/m³.
+  template <class Receptors>
+  [[nodiscard]] auto concentration(const Receptors& receptors) const {
+    return detail::field_on<double>(receptors, at(receptors).concentrations);
+  }
+
   /// The same wind and turbulence, for `ThomsonDrift` or a random walk. A wall at the top is a lid,
   /// and the other sides are open. In two dimensions it is a thousand lengths wide, about y = 0.
-  [[nodiscard]] GriddedFlow gridded() const {
+  [[nodiscard]] GriddedFlow flow() const {
     if (means_.row(D + 1).maxCoeff() <= 0) {
       detail::fail("the flow has no turbulence, so it cannot disperse particles");
     }

@@ -11,15 +11,15 @@
 
 #include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/sums.hpp>
+#include <waft/core/mass_budget.hpp>
 #include <waft/sph/detail/flow_start.hpp>
 #include <waft/sph/detail/flow_step.hpp>
 #include <waft/sph/detail/flow_sums.hpp>
 #include <waft/sph/flow_options.hpp>
 #include <waft/sph/mean_flow.hpp>
 #include <waft/sph/operators.hpp>
-#include <waft/sph/options.hpp>
+#include <waft/sph/transport_options.hpp>
 #include <waft/sph/turbulence_models.hpp>
-#include <waft/transport/removal.hpp>
 
 namespace waft {
 
@@ -95,11 +95,11 @@ class SphFlow {
 
   /// The air now, filtered in space (eq. 3.16), at a `Grid<D>` or at the columns of a matrix.
   template <class Receptors>
-  [[nodiscard]] FlowValues<D> at(const Receptors& receptors) const {
+  [[nodiscard]] AirValues<D> at(const Receptors& receptors) const {
     Points points = detail::points_in(setting_->domain, receptors);
     const detail::Crowd<D> crowd(state_.particles, {}, setting_->domain, setting_->options.threads);
     Points positions(D, crowd.size());
-    detail::AirTable<D> known(D + 4, crowd.size());
+    detail::AirTable<D> known(D + 5, crowd.size());
     crowd.near().for_each_place([&](Index place) {
       positions.col(place) = crowd.near().position(place);
       known.col(place) = detail::numbers_of(crowd[place], setting_->options.density);
@@ -118,18 +118,27 @@ class SphFlow {
         in_air[n] = 0;
       }
     }
-    detail::AirTable<D> table(D + 4, points.cols());
+    detail::AirTable<D> table(D + 5, points.cols());
     for (int row = 0; row < D + 4; ++row) {
       table.row(row) = in_air * operators.at(open, known.row(row).transpose());
     }
-    table.template bottomRows<3>() = table.template bottomRows<3>().max(0);
+    table.template middleRows<3>(D + 1) = table.template middleRows<3>(D + 1).max(0);
+    // Clean air's age means nothing, so no fit is made across a plume's edge.
+    const Eigen::ArrayXd ages = known.row(D + 4) / known.row(D + 3).max(1e-300);
+    table.row(D + 4) = table.row(D + 3) * operators.nearest(open, ages).transpose();
     return detail::values_of<D>(std::move(points), table);
   }
 
+  /// The pollutant alone, in kg/m³.
+  template <class Receptors>
+  [[nodiscard]] auto concentration(const Receptors& receptors) const {
+    return detail::field_on<double>(receptors, at(receptors).concentrations);
+  }
+
   /// The particles' own values. A density is ρ0 + p / c².
-  [[nodiscard]] FlowValues<D> particles() const {
+  [[nodiscard]] AirValues<D> particles() const {
     Points positions(D, std::ssize(state_.particles));
-    detail::AirTable<D> table(D + 4, positions.cols());
+    detail::AirTable<D> table(D + 5, positions.cols());
     for (Index n = 0; n < positions.cols(); ++n) {
       positions.col(n) = state_.particles[n].position;
       table.col(n) = detail::numbers_of(state_.particles[n], setting_->options.density);

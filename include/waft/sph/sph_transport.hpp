@@ -10,13 +10,21 @@
 
 #include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/points.hpp>
+#include <waft/core/detail/vectors.hpp>
+#include <waft/core/mass_budget.hpp>
 #include <waft/sph/detail/stepper.hpp>
 #include <waft/sph/ensemble_filter.hpp>
-#include <waft/sph/options.hpp>
-#include <waft/transport/removal.hpp>
+#include <waft/sph/transport_options.hpp>
 #include <waft/turbulence/schmidt_closures.hpp>
 
 namespace waft {
+
+template <int D>
+struct SphParticles {
+  Eigen::Matrix<double, D, Eigen::Dynamic> positions;  ///< m
+  Eigen::ArrayXd concentrations;                       ///< kg/m³
+  Eigen::ArrayXd flight_times;                         ///< s; negative upwind of the sources
+};
 
 /// The mean concentration in a given flow, by smoothed-particle hydrodynamics (Amicarelli 2025).
 /// Particles fill a box and move with the mean wind, and each obeys
@@ -37,7 +45,8 @@ class SphTransport {
   using Points = Eigen::Matrix<double, D, Eigen::Dynamic>;
 
  public:
-  SphTransport(Profile profile, SphOptions<D> options, Closure closure = {}, Kernel kernel = {})
+  SphTransport(Profile profile, SphTransportOptions<D> options, Closure closure = {},
+               Kernel kernel = {})
       : profile_(std::move(profile)),
         stepper_(profile_, std::move(options), std::move(closure), std::move(kernel)),
         run_{stepper_.first_state(), {}} {
@@ -96,7 +105,8 @@ class SphTransport {
   [[nodiscard]] auto nearest_concentration(const Receptors& receptors) const {
     return detail::field_on<double>(
         receptors, in_air(checked(receptors), [&](const Points& points) {
-          return stepper_.operators_of(run_.state).nearest(points, concentrations());
+          return stepper_.operators_of(run_.state)
+              .nearest(points, run_.state.values(&Parcel::concentration));
         }));
   }
 
@@ -125,14 +135,11 @@ class SphTransport {
   [[nodiscard]] double time() const { return run_.state.time; }
   [[nodiscard]] Eigen::Index steps() const { return run_.state.steps; }
 
-  // The particles. A flight time is negative upwind of the sources.
   [[nodiscard]] double particle_volume() const { return stepper_.box().particle_volume(); }
-  [[nodiscard]] Points positions() const { return run_.state.positions(); }
-  [[nodiscard]] Eigen::ArrayXd concentrations() const {
-    return run_.state.values(&Parcel::concentration);
-  }
-  [[nodiscard]] Eigen::ArrayXd flight_times() const {
-    return run_.state.values(&Parcel::flight_time);
+
+  [[nodiscard]] SphParticles<D> particles() const {
+    return {run_.state.positions(), run_.state.values(&Parcel::concentration),
+            run_.state.values(&Parcel::flight_time)};
   }
 
  private:

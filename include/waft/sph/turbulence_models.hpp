@@ -33,8 +33,8 @@ concept TurbulenceModel = requires(const M& model, const LocalFlow& flow) {
 /// The k-ε model, with the constants of Launder and Spalding and the production of Kato and Launder
 /// (Amicarelli 2025, eqs. 2.3 and 2.4):
 ///
-///     dk/dt = P - ε + ∇·(νT ∇k),                   P = νT S Ω
-///     dε/dt = (1.44 P - 1.92 ε) ε / k + ∇·(νT ∇ε) / 1.3
+///     dk/dt = P - ε + ∇·((ν + νT) ∇k),                   P = νT S Ω
+///     dε/dt = (1.44 P - 1.92 ε) ε / k + ∇·((ν + νT) ∇ε) / 1.3
 ///
 /// That production makes no turbulence where the wind meets a wall head on. The sinks are implicit,
 /// so both stay positive.

@@ -1,15 +1,14 @@
 #pragma once
 
 #include <concepts>
-#include <numbers>
 #include <utility>
 
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
-#include <waft/transport/detail/local_drift.hpp>
-#include <waft/transport/detail/two_gaussians.hpp>
+#include <waft/transport/detail/skewed_column_drift.hpp>
 #include <waft/transport/thomson_drift.hpp>
 #include <waft/turbulence/detail/column_air.hpp>
 #include <waft/turbulence/detail/sigma_variation.hpp>
@@ -24,65 +23,6 @@ concept SkewedProfile =
       { profile.skewness(position, time) } -> std::same_as<T>;
     };
 
-namespace detail {
-
-template <Number T>
-class SkewedColumnDrift {
- public:
-  /// The covariance is left out, but the vertical memory is lengthened to keep its diffusivity.
-  SkewedColumnDrift(const ColumnAir<T>& air, double kolmogorov_constant)
-      : air_(air), shape_(air.skewness) {
-    const T forcing = T(kolmogorov_constant / 2) * air.dissipation;
-    const T shared = air.tilt * air.tilt;
-    const T variance_u = air.along * air.along + shared;
-    air_.along = math::sqrt(variance_u);
-    rate_ = {forcing / variance_u, forcing * air.lateral_share / (air.across * air.across),
-             forcing / (air.vertical * air.vertical + shared)};
-  }
-
-  [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& r) const {
-    const auto [density, flux, by_offset] = shape_.flux_at(r.z);
-    const T offset_gradient =
-        math::select(air_.skewness > T(TwoGaussians<T>::least_skewness),
-                     air_.skewness_gradient / (T(6.0) * shape_.offset()), 0.0);
-    const T lift =
-        (air_.vertical_gradient * flux + air_.vertical * offset_gradient * by_offset) / density;
-    return {.velocity = air_.velocity(air_.along * r.x, air_.across * r.y, air_.vertical * r.z),
-            .relaxation_rate = {rate_.x, rate_.y, rate_.z * shape_.per_narrower_variance()},
-            .acceleration = {.z = lift},
-            .change_rate = air_.change_rate};
-  }
-
-  /// An integrator may use the fourth normal's leading digits, so later ones choose the draught.
-  [[nodiscard]] Vec3<T> drawn(const Normals<T>& normals) const {
-    const T scaled = T(1024.0) * normals[3];
-    const auto [mean, per_sigma] = shape_.draught(scaled - math::floor(scaled) < T(0.5));
-    return {normals[0], normals[1], mean + normals[2] / per_sigma};
-  }
-
-  /// It draws the draught that the velocity belongs to, and relaxes within that. So it keeps the
-  /// distribution exactly, and its mean is the drift of the well-mixed model.
-  [[nodiscard]] Vec3<T> relaxed(const Vec3<T>& r, const T& span, const Normals<T>& normals) const {
-    const T uniform = T(0.5) * math::erfc(normals[3] * T(1 / std::numbers::sqrt2));
-    const auto [mean, per_sigma] = shape_.draught(uniform < shape_.chance_of_updraught(r.z));
-    const T within = r.z - mean;
-    return {ornstein_uhlenbeck(r.x, span * rate_.x, T(1.0), normals[0]),
-            ornstein_uhlenbeck(r.y, span * rate_.y, T(1.0), normals[1]),
-            r.z + (ornstein_uhlenbeck(within, span * rate_.z * per_sigma * per_sigma,
-                                      T(1.0) / per_sigma, normals[2]) -
-                   within)};
-  }
-
-  [[nodiscard, gnu::noinline]] T rebound(const T& state) const { return shape_.matching(state); }
-
- private:
-  ColumnAir<T> air_;
-  TwoGaussians<T> shape_;
-  Vec3<T> rate_;
-};
-
-}  // namespace detail
-
 /// The well-mixed model for convection, in which narrow, fast updraughts rise through slowly
 /// sinking air. The vertical velocity's distribution P is the sum of two Gaussians. With s = w/σw,
 /// and F the integral of s P from s upwards,
@@ -94,7 +34,7 @@ class SkewedColumnDrift {
 template <SkewedProfile Profile>
 class SkewedDrift {
  public:
-  explicit SkewedDrift(Profile profile, const ThomsonOptions& options = {})
+  explicit SkewedDrift(Profile profile, const DriftOptions& options = {})
       : profile_(std::move(profile)),
         layer_(detail::layer_of(profile_)),
         kolmogorov_constant_(
@@ -104,15 +44,16 @@ class SkewedDrift {
     requires SkewedProfile<Profile, T>
   [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& position, const Vec3<T>& state,
                                        const T& time) const {
-    return local(position, time).terms(state);
+    return local(detail::internal, position, time).terms(state);
   }
 
   /// For the library's integrators, which also need the relaxation and the rebound.
   template <Number T>
     requires SkewedProfile<Profile, T>
-  [[nodiscard]] detail::SkewedColumnDrift<T> local(const Vec3<T>& position, const T& time) const {
+  [[nodiscard]] detail::SkewedColumnDrift<T> local(detail::Internal /*tag*/,
+                                                   const Vec3<T>& position, const T& time) const {
     if constexpr (detail::HasColumnAir<Profile>) {
-      return {profile_.column_air(position.z, time), kolmogorov_constant_};
+      return {profile_.column_air(detail::internal, position.z, time), kolmogorov_constant_};
     } else {
       return {differenced(position, time), kolmogorov_constant_};
     }

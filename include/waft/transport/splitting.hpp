@@ -4,6 +4,7 @@
 #include <numbers>
 #include <utility>
 
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>

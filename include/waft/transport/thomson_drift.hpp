@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
@@ -18,7 +19,7 @@
 
 namespace waft {
 
-struct ThomsonOptions {
+struct DriftOptions {
   /// C0. By default it is the profile's own, or else 3.5, as Shao and Yee (2004) recommend.
   std::optional<double> kolmogorov_constant = {};
 };
@@ -37,7 +38,7 @@ struct ThomsonOptions {
 template <TurbulenceProfile Profile>
 class ThomsonDrift {
  public:
-  explicit ThomsonDrift(Profile profile, const ThomsonOptions& options = {})
+  explicit ThomsonDrift(Profile profile, const DriftOptions& options = {})
       : profile_(std::move(profile)),
         layer_(detail::layer_of(profile_)),
         kolmogorov_constant_(
@@ -48,7 +49,7 @@ class ThomsonDrift {
   [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& position, const Vec3<T>& state,
                                        const T& time) const {
     if constexpr (detail::HasCovariance<Profile>) {
-      return local(position, time).terms(state);
+      return local(detail::internal, position, time).terms(state);
     } else {
       const auto [wind, sigma, dissipation] = profile_.at(position, time);
       const auto variation = detail::sigma_variation_of(profile_, layer_, position, time);
@@ -64,11 +65,13 @@ class ThomsonDrift {
   /// For the library's integrators, which also need the relaxation that couples the components.
   template <Number T>
     requires detail::HasCovariance<Profile, T>
-  [[nodiscard]] auto local(const Vec3<T>& position, const T& time) const {
+  [[nodiscard]] auto local(detail::Internal /*tag*/, const Vec3<T>& position, const T& time) const {
     if constexpr (detail::HasColumnAir<Profile>) {
-      return detail::ColumnDrift<T>(profile_.column_air(position.z, time), kolmogorov_constant_);
+      return detail::ColumnDrift<T>(profile_.column_air(detail::internal, position.z, time),
+                                    kolmogorov_constant_);
     } else if constexpr (detail::HasStressAir<Profile>) {
-      return detail::StressDrift<T>(profile_.stress_air(position, time), kolmogorov_constant_);
+      return detail::StressDrift<T>(profile_.stress_air(detail::internal, position, time),
+                                    kolmogorov_constant_);
     } else {
       return detail::StressDrift<T>(
           detail::differenced_stress(profile_, layer_, position, time, *repairs_),

@@ -1,14 +1,13 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <functional>
 #include <iterator>
 #include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/detail/levels.hpp>
 #include <waft/core/detail/rows.hpp>
 #include <waft/core/domain.hpp>
@@ -29,7 +28,7 @@ class AirColumn {
  public:
   template <Number T>
   [[nodiscard]] Turbulence<T> at(const Vec3<T>& position, const T& time) const {
-    const auto air = column_air(position.z, time);
+    const auto air = column_air(detail::internal, position.z, time);
     const T u = air.along * air.along + air.tilt * air.tilt;
     const T v = air.across * air.across;
     const T turned = air.sin * air.sin * (v - u);
@@ -40,7 +39,7 @@ class AirColumn {
   /// uv, uw and vw, in m²/s².
   template <Number T>
   [[nodiscard]] Vec3<T> covariance(const Vec3<T>& position, const T& time) const {
-    const auto air = column_air(position.z, time);
+    const auto air = column_air(detail::internal, position.z, time);
     const T excess = air.along * air.along + air.tilt * air.tilt - air.across * air.across;
     const T flux = air.tilt * air.vertical;
     return {air.cos * air.sin * excess, air.cos * flux, air.sin * flux};
@@ -48,7 +47,7 @@ class AirColumn {
 
   template <Number T>
   [[nodiscard]] T skewness(const Vec3<T>& position, const T& time) const {
-    return column_air(position.z, time).skewness;
+    return column_air(detail::internal, position.z, time).skewness;
   }
 
   [[nodiscard]] Layer layer() const { return {.ground = 0, .lid = lid_}; }
@@ -67,7 +66,8 @@ class AirColumn {
 
   /// Everything at once, for the library's drifts.
   template <Number T>
-  [[nodiscard]] detail::ColumnAir<T> column_air(const T& height, const T& time) const {
+  [[nodiscard]] detail::ColumnAir<T> column_air(detail::Internal /*tag*/, const T& height,
+                                                const T& time) const {
     // The comparison also sends NaN to the ground.
     const T z = math::min(math::select(height > T(0.0), height, 0.0), Table::top);
     const Reading<T> found =
@@ -181,19 +181,6 @@ class AirColumn {
   std::shared_ptr<const Table> table_;
   std::shared_ptr<const Record> record_;
   double lid_;
-};
-
-/// Profiles at given times, such as hourly weather. The air changes linearly between them, and is
-/// not known before the first or after the last. A mixing height may rise and fall freely.
-class WeatherSeries : public AirColumn {
- public:
-  struct Parameters {
-    std::vector<double> times;  ///< s, increasing
-    std::vector<AirColumn> profiles;
-  };
-
-  explicit WeatherSeries(const Parameters& parameters)
-      : AirColumn(parameters.times, parameters.profiles) {}
 };
 
 }  // namespace waft

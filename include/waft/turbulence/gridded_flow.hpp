@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <waft/core/cell_grid.hpp>
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/turbulence/concepts.hpp>
@@ -61,7 +62,7 @@ class GriddedFlow {
 
   template <Number T>
   [[nodiscard]] Turbulence<T> at(const Vec3<T>& position, const T& time) const {
-    const auto air = local_stress(position, time);
+    const auto air = local_stress(detail::internal, position, time);
     const Vec3<T> variance = air.factor.variances();
     return {wind(position, time),
             {math::sqrt(variance.x), math::sqrt(variance.y), air.factor.zz},
@@ -71,18 +72,20 @@ class GriddedFlow {
   /// uv, uw and vw, in m²/s².
   template <Number T>
   [[nodiscard]] Vec3<T> covariance(const Vec3<T>& position, const T& time) const {
-    return local_stress(position, time).factor.covariances();
+    return local_stress(detail::internal, position, time).factor.covariances();
   }
 
   /// For the library's diffusivities.
   template <Number T>
-  [[nodiscard]] detail::LocalStress<T> local_stress(const Vec3<T>& position, const T& time) const {
+  [[nodiscard]] detail::LocalStress<T> local_stress(detail::Internal /*tag*/,
+                                                    const Vec3<T>& position, const T& time) const {
     return frames_->stress(position, time);
   }
 
   /// Everything at once, for the library's drifts.
   template <Number T>
-  [[nodiscard]] detail::StressAir<T> stress_air(const Vec3<T>& position, const T& time) const {
+  [[nodiscard]] detail::StressAir<T> stress_air(detail::Internal /*tag*/, const Vec3<T>& position,
+                                                const T& time) const {
     return frames_->air(position, time);
   }
 

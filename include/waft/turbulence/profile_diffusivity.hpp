@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
@@ -51,7 +52,7 @@ class ProfileDiffusivity {
   template <Number T>
     requires detail::HasColumnAir<Profile>
   [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
-    const auto air = profile_.column_air(position.z, time);
+    const auto air = profile_.column_air(detail::internal, position.z, time);
     const auto turned = [&air](const Vec3<T>& a) {
       const T swapped = air.sin * air.sin * (a.y - a.x);
       return Vec3<T>{a.x + swapped, a.y - swapped, a.z};
@@ -69,8 +70,8 @@ class ProfileDiffusivity {
 
   template <Number T>
   [[nodiscard]] std::pair<Vec3<T>, Vec3<T>> scales(const Vec3<T>& position, const T& time) const {
-    if constexpr (requires { profile_.local_stress(position, time); }) {
-      const auto [factor, dissipation] = profile_.local_stress(position, time);
+    if constexpr (requires { profile_.local_stress(detail::internal, position, time); }) {
+      const auto [factor, dissipation] = profile_.local_stress(detail::internal, position, time);
       return scales_of(factor.variances(), factor.covariances(), dissipation);
     } else {
       const Turbulence<T> air = profile_.at(position, time);

@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstdint>
 #include <exception>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -52,12 +53,44 @@ void append(std::string& text, const Eigen::DenseBase<Derived>& vector) {
   text += ')';
 }
 
+/// A borrowed word, number or vector. Messages of every form then share their code.
+class MessagePart {
+ public:
+  MessagePart(const char* words) : part_(words), append_(&append_words) {}
+
+  template <class Part>
+    requires(!std::is_array_v<Part> && !std::is_pointer_v<Part>)
+  MessagePart(const Part& part) : part_(&part), append_(&append_as<Part>) {}
+
+  void append_to(std::string& text) const { append_(text, part_); }
+
+ private:
+  static void append_words(std::string& text, const void* words) {
+    text += static_cast<const char*>(words);
+  }
+
+  template <class Part>
+  [[gnu::cold]] static void append_as(std::string& text, const void* part) {
+    append(text, *static_cast<const Part*>(part));
+  }
+
+  const void* part_;
+  void (*append_)(std::string&, const void*);
+};
+
+template <class Error>
+[[noreturn, gnu::cold, gnu::noinline]] void throw_with(std::initializer_list<MessagePart> parts) {
+  std::string text = "waft: ";
+  for (const MessagePart& part : parts) {
+    part.append_to(text);
+  }
+  throw Error(text);
+}
+
 /// Throws `Error` with the words, numbers and vectors of `parts` as its message.
 template <class Error = InvalidInput, class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(const Parts&... parts) {
-  std::string text = "waft: ";
-  (append(text, parts), ...);
-  throw Error(text);
+  throw_with<Error>({MessagePart(parts)...});
 }
 
 /// A message without the library's name, to go inside another.

@@ -34,9 +34,7 @@ class Spectrum {
   using Shape = Eigen::Array<Index, 3, 1>;
 
   Spectrum(const Eigen::ArrayXd& lattice, const Shape& shape, int threads)
-      : length_(shape[0]),
-        shape_(shape[0] / 2 + 1, shape[1], shape[2]),
-        modes_(large_array<std::complex<double>>(shape_.prod())) {
+      : length_(shape[0]), shape_(shape[0] / 2 + 1, shape[1], shape[2]), modes_(shape_.prod()) {
     for_each_line(0, threads, [&](Transform& transform, Index line) {
       transform.fft.fwd(&modes_[line * shape_[0]], &lattice[line * length_], length_);
     });
@@ -67,13 +65,13 @@ class Spectrum {
  private:
   struct Transform {
     Eigen::FFT<double> fft{Eigen::FFT<double>::impl_type(), Eigen::FFT<double>::HalfSpectrum};
-    Eigen::ArrayXcd from;
-    Eigen::ArrayXcd to;
+    std::vector<std::complex<double>> from;
+    std::vector<std::complex<double>> to;
   };
 
   template <class Work>
   void for_each_line(int axis, int threads, const Work& work) const {
-    const Blocks lines{modes_.size() / shape_[axis], divide_up(8192, shape_[axis])};
+    const Blocks lines{shape_.prod() / shape_[axis], divide_up(8192, shape_[axis])};
     std::vector<Transform> transforms(team_size(threads, lines.count()));
     parallel_for(lines.count(), threads, [&](Index block, int worker) {
       for (Index line = lines[block].begin; line < lines[block].end; ++line) {
@@ -85,29 +83,32 @@ class Spectrum {
   void along_others(bool inverse, int threads) {
     for (int axis = 1; axis < 3; ++axis) {
       const Index length = shape_[axis];
-      const Index stride = shape_.head(axis).prod();
+      const Index stride = shape_[0] * (axis == 2 ? shape_[1] : 1);
       if (length == 1) {
         continue;
       }
       for_each_line(axis, threads, [&](Transform& transform, Index line) {
-        Eigen::Map<Eigen::ArrayXcd, 0, Eigen::InnerStride<>> modes(
-            &modes_[line / stride * stride * length + line % stride], length,
-            Eigen::InnerStride<>(stride));
-        transform.from = modes;
+        std::complex<double>* modes = &modes_[line / stride * stride * length + line % stride];
+        transform.from.resize(length);
         transform.to.resize(length);
+        for (Index n = 0; n < length; ++n) {
+          transform.from[n] = modes[n * stride];
+        }
         if (inverse) {
           transform.fft.inv(transform.to.data(), transform.from.data(), length);
         } else {
           transform.fft.fwd(transform.to.data(), transform.from.data(), length);
         }
-        modes = transform.to;
+        for (Index n = 0; n < length; ++n) {
+          modes[n * stride] = transform.to[n];
+        }
       });
     }
   }
 
   Index length_;
   Shape shape_;
-  Eigen::ArrayXcd modes_;
+  Buffer<std::complex<double>> modes_;
 };
 
 }  // namespace waft::detail

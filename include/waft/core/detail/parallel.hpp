@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <exception>
 #include <mutex>
@@ -104,13 +105,27 @@ inline int worker_number() {
 #endif
 }
 
-// One thread runs the same loop as many. A second, serial copy could round differently, because a
-// compiler fuses multiplications and additions as it sees fit in each.
+/// A borrowed `work(task, worker)`. With it a program compiles one parallel loop, and not one for
+/// each use.
+class Task {
+ public:
+  template <std::invocable<Index, int> Work>
+  Task(const Work& work)
+      : work_(&work), call_([](const void* erased, Index task, int worker) {
+          (*static_cast<const Work*>(erased))(task, worker);
+        }) {}
 
-/// Calls `work(task, worker)` for each task. Workers are numbered below `team_size`, and worker 0
-/// is the calling thread.
-template <class Work>
-void parallel_for(Index tasks, [[maybe_unused]] int threads, const Work& work) {
+  void operator()(Index task, int worker) const { call_(work_, task, worker); }
+
+ private:
+  const void* work_;
+  void (*call_)(const void*, Index, int);
+};
+
+/// Calls `work` for each task. Workers are numbered below `team_size`, and worker 0 is the calling
+/// thread.
+[[gnu::noinline]] inline void parallel_for(Index tasks, [[maybe_unused]] int threads,
+                                           const Task& work) {
   FirstError error;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) num_threads(team_size(threads, tasks))
@@ -134,9 +149,8 @@ void parallel_for_each(const Blocks& blocks, int threads, const Work& work) {
 
 /// Like `parallel_for`, and then calls `merge(task, worker)` for one task at a time, in order. A
 /// sum taken there has the same bits for any number of threads.
-template <class Work, class Merge>
-void parallel_for_ordered(Index tasks, [[maybe_unused]] int threads, const Work& work,
-                          const Merge& merge) {
+[[gnu::noinline]] inline void parallel_for_ordered(Index tasks, [[maybe_unused]] int threads,
+                                                   const Task& work, const Task& merge) {
   FirstError error;
 #ifdef _OPENMP
 #pragma omp parallel for ordered schedule(dynamic) num_threads(team_size(threads, tasks))

@@ -1,15 +1,17 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <iterator>
-#include <numeric>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/order.hpp>
 
 namespace waft::detail {
 
@@ -66,12 +68,14 @@ struct ParticleStore {
     if (std::ranges::is_sorted(release_times)) {
       return;
     }
-    std::vector<Index> order(size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [this](Index i) { return std::pair(release_times[i], i); });
+    std::vector<std::array<double, 2>> keys(size());
+    for (Index i = 0; i < size(); ++i) {
+      keys[i][0] = release_times[i];
+    }
+    const std::vector<std::size_t> order = order_of(keys);
     ParticleStore sorted(state_size, size());
     for (Index place = 0; place < size(); ++place) {
-      sorted.copy(place, *this, order[place]);
+      sorted.copy(place, *this, static_cast<Index>(order[place]));
     }
     *this = std::move(sorted);
   }

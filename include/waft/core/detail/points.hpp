@@ -12,6 +12,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/parallel.hpp>
+#include <waft/core/detail/simd.hpp>
 #include <waft/core/field.hpp>
 #include <waft/core/grid.hpp>
 #include <waft/core/layer.hpp>
@@ -52,16 +53,24 @@ const Derived& with_rows(const Eigen::MatrixBase<Derived>& points, std::string_v
   return points.derived();
 }
 
+template <int D, class Holds>
+bool on_every_axis(const Holds& holds) {
+  return holds(0) && (D < 2 || holds(1)) && (D < 3 || holds(2));
+}
+
 /// A box with faces along the axes. It starts out empty.
 template <int D>
 struct Bounds {
   Point<double, D> low = Point<double, D>::Constant(std::numeric_limits<double>::max());
   Point<double, D> high = Point<double, D>::Constant(std::numeric_limits<double>::lowest());
 
-  [[nodiscard]] bool empty() const { return (low.array() > high.array()).any(); }
+  [[nodiscard]] bool empty() const {
+    return !on_every_axis<D>([&](int axis) { return low[axis] <= high[axis]; });
+  }
 
   [[nodiscard]] bool contains(const Point<double, D>& point) const {
-    return (low.array() <= point.array() && point.array() <= high.array()).all();
+    return on_every_axis<D>(
+        [&](int axis) { return low[axis] <= point[axis] && point[axis] <= high[axis]; });
   }
 
   [[nodiscard]] Bounds widened(const Point<double, D>& margin) const {
@@ -86,20 +95,23 @@ Bounds<D> checked_bounds(const Points<Real, D>& points, std::string_view name, c
   std::vector<Bounds<D>> parts(blocks.count());
   parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
     const Range range = blocks[block];
-    Point<Real, D> low = points.col(range.begin);
-    Point<Real, D> high = low;
+    Bounds<D> part;
     bool finite = true;
     for (Index i = range.begin; i < range.end; ++i) {
-      low = low.cwiseMin(points.col(i));
-      high = high.cwiseMax(points.col(i));
-      finite &= is_finite(points.col(i));
+      unrolled<D>([&](auto axis) {
+        const double x = points(axis.value, i);
+        part.low[axis.value] = std::min(part.low[axis.value], x);
+        part.high[axis.value] = std::max(part.high[axis.value], x);
+        finite &= is_finite(x);
+      });
     }
-    if (!finite || !layer.contains(low[D - 1]) || !layer.contains(high[D - 1])) {
+    if (!finite || !layer.contains(static_cast<Real>(part.low[D - 1])) ||
+        !layer.contains(static_cast<Real>(part.high[D - 1]))) {
       for (Index i = range.begin; i < range.end; ++i) {
         check_position(points.col(i), layer, name, " ", i);
       }
     }
-    parts[block] = {low.template cast<double>(), high.template cast<double>()};
+    parts[block] = part;
   });
 
   Bounds<D> bounds;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -21,17 +21,18 @@ namespace waft::detail {
 class Skyline {
  public:
   Skyline(const CellGrid& cells, std::span<const std::uint8_t> solid)
-      : columns_(cells.shape().head<2>()),
-        corner_(cells.face(0, 0), cells.face(1, 0)),
-        per_width_(1 / cells.width(0, 0), 1 / cells.width(1, 0)),
-        magnitude_((corner_ * per_width_).abs() + columns_.cast<double>()),
-        tops_(Eigen::ArrayXXd::Constant(2 * columns_.x() + 1, 2 * columns_.y() + 1, -unlimited)) {
+      : columns_{cells.shape().x(), cells.shape().y()},
+        corner_{cells.face(0, 0), cells.face(1, 0)},
+        per_width_{1 / cells.width(0, 0), 1 / cells.width(1, 0)},
+        tops_(place_of(0, 2 * columns_[1] + 1), -unlimited) {
     for (int index = 0; index < cells.size(); ++index) {
       if (solid[index] != 0) {
         const Eigen::Array3i cell = cells.cell_at(index);
         const bool highest = cell.z() + 1 == cells.shape().z();
-        tops_.block<3, 3>(2 * cell.x(), 2 * cell.y()) =
-            highest ? unlimited : cells.face(2, cell.z() + 1);
+        for (int n = 0; n < 9; ++n) {
+          tops_[place_of(2 * cell.x() + n % 3, 2 * cell.y() + n / 3)] =
+              highest ? unlimited : cells.face(2, cell.z() + 1);
+        }
       }
     }
   }
@@ -43,7 +44,8 @@ class Skyline {
     const Span<T> y = span_of(a.y, b.y, 1);
     const auto rows = truncated(x.first + x.last);
     const auto columns = truncated(y.first + y.last);
-    const T top = from_lanes<T>([&](int lane) { return tops_(rows[lane] + 1, columns[lane] + 1); });
+    const T top =
+        from_lanes<T>([&](int lane) { return tops_[place_of(rows[lane] + 1, columns[lane] + 1)]; });
     return math::select(math::max(x.last - x.first, y.last - y.first) > T(1.0), T(unlimited), top);
   }
 
@@ -59,7 +61,8 @@ class Skyline {
   /// The columns that an interval touches, with a margin for rounding. NaN goes to the first.
   template <Number T>
   [[nodiscard]] Span<T> span_of(const T& a, const T& b, int axis) const {
-    const double margin = 4 * std::numeric_limits<ScalarOf<T>>::epsilon() * magnitude_[axis];
+    const double margin = 4 * std::numeric_limits<ScalarOf<T>>::epsilon() *
+                          (std::abs(corner_[axis] * per_width_[axis]) + columns_[axis]);
     const auto column = [&](const T& coordinate, double shift) {
       const T raw = (coordinate - T(corner_[axis])) * T(per_width_[axis]) + T(shift);
       return math::floor(math::min(math::select(raw > T(0.0), raw, 0.0), columns_[axis] - 1.0));
@@ -67,11 +70,14 @@ class Skyline {
     return {column(math::min(a, b), -margin), column(math::max(a, b), margin)};
   }
 
-  Eigen::Array2i columns_;
-  Eigen::Array2d corner_;
-  Eigen::Array2d per_width_;
-  Eigen::Array2d magnitude_;  ///< of the coordinates, in cells
-  Eigen::ArrayXXd tops_;      ///< of the columns from i to j at i + j + 1, along each axis
+  [[nodiscard]] std::size_t place_of(std::size_t row, std::size_t column) const {
+    return row + column * (2 * columns_[0] + 1);
+  }
+
+  std::array<int, 2> columns_;
+  std::array<double, 2> corner_;
+  std::array<double, 2> per_width_;
+  std::vector<double> tops_;  ///< of the columns from i to j at i + j + 1, along each axis
 };
 
 }  // namespace waft::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -11,9 +12,12 @@ namespace waft::detail {
 template <class Real>
 double pairwise_sum(const Real* values, Eigen::Index count) {
   if (count <= 256) {
-    return Eigen::Map<const Eigen::Array<Real, Eigen::Dynamic, 1>>(values, count)
-        .template cast<double>()
-        .sum();
+    std::array<double, 8> sums{};
+    for (Eigen::Index n = 0; n < count; ++n) {
+      sums[n % 8] += values[n];
+    }
+    return ((sums[0] + sums[1]) + (sums[2] + sums[3])) +
+           ((sums[4] + sums[5]) + (sums[6] + sums[7]));
   }
   return pairwise_sum(values, count / 2) + pairwise_sum(values + count / 2, count - count / 2);
 }

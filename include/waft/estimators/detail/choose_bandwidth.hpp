@@ -1,14 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
 #include <limits>
 #include <numbers>
-#include <utility>
+#include <numeric>
 #include <vector>
 
-#include <Eigen/Core>
-
+#include <waft/core/detail/order.hpp>
 #include <waft/estimators/detail/cloud.hpp>
 #include <waft/estimators/detail/cross_validation.hpp>
 #include <waft/kernels/detail/kernel_spectrum.hpp>
@@ -32,34 +33,43 @@ template <class Real, int D>
 WeightedSample sample_of(const Cloud<Real, D>& cloud, Index most) {
   const Layer& layer = cloud.layer();
   const Index taken = std::min(cloud.size(), most);
-  WeightedSample sample{Eigen::Matrix3Xd::Zero(3, taken), Eigen::ArrayXd(taken), D,
+  WeightedSample sample{{},
+                        {},
+                        D,
                         layer.has_surface(),
                         layer.has_ground() && layer.has_lid() ? layer.lid - layer.ground : 0};
   const double surface = layer.has_ground() ? layer.ground : layer.lid;
   const double heaviest = taken > 0 ? cloud.masses().maxCoeff() : 0;
-  Index count = 0;
   for (Index n = 0; n < taken; ++n) {
     const Index i = spread_pick(n, taken, cloud.size());
-    auto point = sample.points.col(count);
-    point.template head<D>() = cloud.positions().col(i).template cast<double>();
+    std::array<double, 3> point{};
+    for (int axis = 0; axis < D; ++axis) {
+      point[axis] = cloud.positions()(axis, i);
+    }
     point[D - 1] -= sample.mirrored ? surface : 0;
-    sample.weights[count] = cloud.masses()[i] / heaviest;
-    count += sample.weights[count] > 1e-100 && (count == 0 || point != sample.points.col(count - 1))
-                 ? 1
-                 : 0;
+    const double weight = cloud.masses()[i] / heaviest;
+    if (weight > 1e-100 && (sample.points.empty() || point != sample.points.back())) {
+      sample.points.push_back(point);
+      sample.weights.push_back(weight);
+    }
   }
-  sample.points.conservativeResize(3, count);
-  sample.weights.conservativeResize(count);
   return sample;
 }
 
 /// The standard deviation along an axis.
 inline double deviation_of(const WeightedSample& sample, int axis) {
-  const Eigen::ArrayXd x =
-      (sample.points.row(axis).array() - sample.points(axis, 0)).min(1e100).max(-1e100);
-  const double total = sample.weights.sum();
-  const double mean = (sample.weights * x).sum() / total;
-  return std::sqrt((sample.weights * (x - mean).square()).sum() / total);
+  const auto mean_of = [&](double centre, int power) {
+    double sum = 0;
+    double total = 0;
+    for (std::size_t i = 0; i < sample.weights.size(); ++i) {
+      const double x =
+          std::clamp(sample.points[i][axis] - sample.points[0][axis], -1e100, 1e100) - centre;
+      sum += sample.weights[i] * (power == 1 ? x : x * x);
+      total += sample.weights[i];
+    }
+    return sum / total;
+  };
+  return std::sqrt(mean_of(mean_of(0, 1), 2));
 }
 
 struct AxisScales {
@@ -70,47 +80,47 @@ struct AxisScales {
 };
 
 inline AxisScales scales_of(const WeightedSample& sample, int axis) {
-  const Index taken = std::min<Index>(sample.weights.size(), 4096);
-  std::vector<std::pair<double, double>> points(taken);
+  const Index taken = std::min<Index>(std::ssize(sample.weights), 4096);
+  std::vector<std::array<double, 2>> points(taken);
   double total = 0;
   for (Index n = 0; n < taken; ++n) {
-    const Index i = spread_pick(n, taken, sample.weights.size());
-    points[n] = {sample.points(axis, i), sample.weights[i]};
+    const Index i = spread_pick(n, taken, std::ssize(sample.weights));
+    points[n] = {sample.points[i][axis], sample.weights[i]};
     total += sample.weights[i];
   }
-  std::ranges::sort(points);
+  const std::vector<std::size_t> order = order_of(points);
+  const auto x = [&](Index n) { return points[order[n]][0]; };
+  const auto weight = [&](Index n) { return points[order[n]][1]; };
 
   double shortest = std::numeric_limits<double>::max();
+  double grain = x(taken - 1) - x(0);
   double held = 0;
-  auto first = points.begin();
-  for (const auto& [x, weight] : points) {
-    for (held += weight; held > total / 4; held -= first++->second) {
-      shortest = std::min(shortest, x - first->first);
+  for (Index n = 0, first = 0; n < taken; ++n) {
+    for (held += weight(n); held > total / 4; held -= weight(first++)) {
+      shortest = std::min(shortest, x(n) - x(first));
     }
-  }
-  double grain = points.back().first - points.front().first;
-  for (Index n = 1; n < taken; ++n) {
-    const double gap = points[n].first - points[n - 1].first;
-    grain = gap > 0 ? std::min(grain, gap) : grain;
+    grain = n > 0 && x(n) > x(n - 1) ? std::min(grain, x(n) - x(n - 1)) : grain;
   }
   constexpr double normal_quarter = 0.6373;
   return {shortest / normal_quarter, grain};
 }
 
 /// The standard deviation, along each axis, of the kernel that suits a sample.
-inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSpectrum& kernel,
-                                    int threads) {
+inline Widths kernel_widths(const WeightedSample& sample, const KernelSpectrum& kernel,
+                            int threads) {
   const int d = sample.dimensions;
-  const double count = std::pow(sample.weights.sum(), 2) / sample.weights.square().sum();
+  const double count =
+      std::pow(std::accumulate(sample.weights.begin(), sample.weights.end(), 0.0), 2) /
+      sample.sum_of_squared_weights();
   // The best width for a normal cloud of many particles, in units of its σ (Silverman 1986). With
   // few, the σ that counts is that of the smoothed cloud.
   const double asymptotic = std::pow(4 / ((d + 2) * count), 1.0 / (d + 4));
   const double normal = asymptotic * std::hypot(1, asymptotic);
   const bool validated = count >= 30;
 
-  Eigen::Array3d start = Eigen::Array3d::Zero();
-  Eigen::Array3d least = Eigen::Array3d::Zero();
-  Eigen::Array3d most = Eigen::Array3d::Zero();
+  Widths start{};
+  Widths least{};
+  Widths most{};
   for (int axis = 0; axis < d; ++axis) {
     const double plain = normal * deviation_of(sample, axis);
     const auto [core, grain] = scales_of(sample, axis);
@@ -120,7 +130,8 @@ inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSp
     least[axis] = core > 0 ? std::min(std::max(start[axis] / 100, 0.6 * grain), 3 * plain) : plain;
     most[axis] = core > 0 ? 3 * plain : plain;
   }
-  if (start.maxCoeff() == 0) {
+  const double widest = std::max({start[0], start[1], start[2]});
+  if (widest == 0) {
     return start;
   }
   // A cloud that fills a layer may be smoothed right across it.
@@ -130,14 +141,26 @@ inline Eigen::Array3d kernel_widths(const WeightedSample& sample, const KernelSp
 
   // An axis along which the cloud is flat, if only to rounding, takes the least width of the
   // others.
-  const auto flat = (start <= 1e-9 * start.maxCoeff()).eval();
-  const auto filled = [&](const Eigen::Array3d& widths) -> Eigen::Array3d {
-    return flat.select(flat.select(widths.maxCoeff(), widths).minCoeff(), widths);
+  const auto is_flat = [&](int axis) { return start[axis] <= 1e-9 * widest; };
+  const auto filled = [&](Widths widths) {
+    double narrowest = std::numeric_limits<double>::max();
+    for (int axis = 0; axis < 3; ++axis) {
+      narrowest = is_flat(axis) ? narrowest : std::min(narrowest, widths[axis]);
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      widths[axis] = is_flat(axis) ? narrowest : widths[axis];
+    }
+    return widths;
   };
-  Eigen::Array3d widths = filled(start);
+  Widths widths = filled(start);
   if (validated) {
-    widths = filled(cross_validated(sample, kernel, widths.max(least), flat.select(widths, least),
-                                    flat.select(widths, most), threads));
+    for (int axis = 0; axis < 3; ++axis) {
+      if (is_flat(axis)) {
+        least[axis] = most[axis] = widths[axis];
+      }
+      widths[axis] = std::max(widths[axis], least[axis]);
+    }
+    widths = filled(cross_validated(sample, kernel, widths, least, most, threads));
   }
   widths[d - 1] = sample.depth > 0 ? std::min(widths[d - 1], sample.depth) : widths[d - 1];
   return widths;
@@ -149,16 +172,17 @@ template <class Real, int D, class Kernel>
 Point<double, D> choose_bandwidth(const Cloud<Real, D>& cloud, const Kernel& kernel,
                                   double population, int threads) {
   const WeightedSample sample = sample_of(cloud, bandwidth_sample);
+  Point<double, D> bandwidth = Point<double, D>::Constant(1);
   if (sample.weights.size() > 1) {
     const KernelSpectrum spectrum(kernel, D);
     const auto sampled = static_cast<double>(std::min(cloud.size(), bandwidth_sample));
-    const Eigen::Array3d bandwidth = kernel_widths(sample, spectrum, threads) / spectrum.width() *
-                                     std::pow(sampled / population, 1.0 / (D + 4));
-    if (bandwidth.maxCoeff() > 0) {
-      return bandwidth.head<D>();
+    const Widths widths = kernel_widths(sample, spectrum, threads);
+    for (int axis = 0; axis < D && widths[0] > 0; ++axis) {
+      bandwidth[axis] =
+          widths[axis] / spectrum.width() * std::pow(sampled / population, 1.0 / (D + 4));
     }
   }
-  return Point<double, D>::Ones();
+  return bandwidth;
 }
 
 }  // namespace waft::detail

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -11,7 +12,7 @@
 
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/random.hpp>
-#include <waft/core/ranks.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>
 
 namespace waft::detail {
@@ -28,8 +29,11 @@ class GroupScatter {
   void add(const Values<double>& part, Index particles) {
     const auto count = static_cast<double>(particles);
     const double before = std::exchange(particles_, particles_ + count);
-    scatter_ += (part / count - mean_).square() * (count * before / particles_);
-    mean_ += (part - count * mean_) / particles_;
+    for (Index n = 0; n < mean_.size(); ++n) {
+      const double gap = part[n] / count - mean_[n];
+      scatter_[n] += gap * gap * (count * before / particles_);
+      mean_[n] += gap * (count / particles_);
+    }
     ++groups_;
   }
 
@@ -39,9 +43,14 @@ class GroupScatter {
       return;
     }
     const double all = team.total(particles_);
-    Values<double> mean = mean_ * (particles_ / all);
+    Values<double> mean = mean_;
+    for (Index n = 0; n < mean.size(); ++n) {
+      mean[n] *= particles_ / all;
+    }
     team.sum(mean);
-    scatter_ += particles_ * (mean_ - mean).square();
+    for (Index n = 0; n < mean.size(); ++n) {
+      scatter_[n] += particles_ * std::pow(mean_[n] - mean[n], 2);
+    }
     team.sum(scatter_);
     mean_ = std::move(mean);
     particles_ = all;
@@ -50,10 +59,13 @@ class GroupScatter {
 
   /// Of the sum of the parts. One particle alone is as uncertain as it is large.
   [[nodiscard]] Values<double> standard_errors() const {
-    if (groups_ < 2) {
-      return mean_.abs() * particles_;
+    Values<double> errors(mean_.size());
+    for (Index n = 0; n < errors.size(); ++n) {
+      errors[n] = groups_ < 2
+                      ? std::abs(mean_[n]) * particles_
+                      : std::sqrt(scatter_[n] * (particles_ / static_cast<double>(groups_ - 1)));
     }
-    return (scatter_ * (particles_ / static_cast<double>(groups_ - 1))).sqrt();
+    return errors;
   }
 
  private:
@@ -92,8 +104,8 @@ inline ErrorGroups dealt_groups(std::span<const std::uint64_t> ids) {
 }
 
 /// The estimator must be fitted, so that every group is smoothed as the whole cloud is.
-template <class Real, int D, class Estimator, class Receptors>
-Values<double> errors_from(const ErrorGroups& groups, const HostedEstimator<Estimator>& estimator,
+template <class Real, int D, class Hosted, class Receptors>
+Values<double> errors_from(const ErrorGroups& groups, const Hosted& estimator,
                            const Points<Real, D>& positions, const Masses<Real>& masses,
                            const Receptors& receptors, const Team& team = {}) {
   GroupScatter scatter(count_of(receptors));

@@ -21,8 +21,9 @@ concept Estimates = requires(const Estimator& estimator, const Arguments&... arg
 };
 
 /// Any estimator, with the optional operations that it lacks filled in. In three dimensions it
-/// reads zero inside solids, and mirrors at their walls if they are `reflecting`.
-template <class Estimator>
+/// reads zero inside solids, and mirrors at their walls if they are `reflecting`. Only one that is
+/// `Walled` has the code for that.
+template <class Estimator, bool Walled = false>
 class HostedEstimator {
   static constexpr bool mirrors_itself =
       requires(const Estimator& estimator) { estimator.within(Layer(), 1); };
@@ -78,7 +79,7 @@ class HostedEstimator {
   template <class Real, int D, class Receptors>
   [[nodiscard]] Values<double> values(const Points<Real, D>& positions, const Masses<Real>& masses,
                                       const Receptors& receptors) const {
-    if constexpr (D == 3) {
+    if constexpr (Walled && D == 3) {
       if (!solids_.empty()) {
         return values_among_solids(positions, masses, receptors);
       }

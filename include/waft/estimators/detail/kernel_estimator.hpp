@@ -42,7 +42,7 @@ class KernelEstimator : public EstimatorBase<Derived> {
       : EstimatorBase<Derived>(options.mirror, options.threads),
         kernel_(std::move(kernel)),
         bandwidth_(options.bandwidth) {
-    bandwidth_.require_positive("bandwidth");
+    require_lengths("bandwidth", bandwidth_);
   }
 
  private:

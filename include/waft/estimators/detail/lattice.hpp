@@ -95,11 +95,9 @@ class Lattice {
       const double place = point[axis] * per_metre_[axis] + (resolution_ + slack);
       const auto node = static_cast<Index>(place);
       const double t = place - static_cast<double>(node);
-      weights[axis] = (((Eigen::Array4d(-1, 3, -3, 1) * t + Eigen::Array4d(3, -6, 3, 0)) * t +
-                        Eigen::Array4d(-3, 0, 3, 0)) *
-                           t +
-                       Eigen::Array4d(1, 4, 1, 0)) *
-                      (1.0 / 6);
+      const double r = 1 - t;
+      weights[axis] = {r * r * r * (1.0 / 6), t * t * (t / 2 - 1) + 2.0 / 3,
+                       r * r * (r / 2 - 1) + 2.0 / 3, t * t * t * (1.0 / 6)};
       first = first * shape[axis] + node - 1;
     }
     unrolled<D == 3 ? 4 : 1>([&](auto k) {
@@ -169,18 +167,21 @@ class Lattice {
                                            const Spectrum::Shape& shape) const {
     const Index side = resolution_ + 1;
     for (int axis = 0; axis < D; ++axis) {
-      const auto cosines =
-          Eigen::MatrixXd::NullaryExpr(side, shape[axis] / 2 + 1, [&](Index n, Index mode) {
-            const double angle =
-                2 * std::numbers::pi * static_cast<double>(mode) / static_cast<double>(shape[axis]);
-            return (n == 0 ? 1 : 2) * std::cos(static_cast<double>(n) * angle) /
-                   std::pow((2 + std::cos(angle)) / 3, 2);
-          }).eval();
       // This transforms the fastest axis and makes it the slowest.
-      const Eigen::MatrixXd turned = Eigen::MatrixXd::Map(values.data(), side, values.size() / side)
-                                         .transpose()
-                                         .lazyProduct(cosines);
-      values = turned.reshaped();
+      const Index lines = values.size() / side;
+      Eigen::ArrayXd turned = Eigen::ArrayXd::Zero(lines * (shape[axis] / 2 + 1));
+      for (Index mode = 0; mode <= shape[axis] / 2; ++mode) {
+        const double angle =
+            2 * std::numbers::pi * static_cast<double>(mode) / static_cast<double>(shape[axis]);
+        for (Index n = 0; n < side; ++n) {
+          const double cosine = (n == 0 ? 1 : 2) * std::cos(static_cast<double>(n) * angle) /
+                                std::pow((2 + std::cos(angle)) / 3, 2);
+          for (Index line = 0; line < lines; ++line) {
+            turned[mode * lines + line] += cosine * values[line * side + n];
+          }
+        }
+      }
+      values = std::move(turned);
     }
     return values;
   }

@@ -12,7 +12,7 @@
 #include <waft/estimators/detail/estimator_base.hpp>
 #include <waft/kernels/detail/scaled_kernel.hpp>
 #include <waft/spatial/detail/sorted_rows.hpp>
-#include <waft/spatial/kd_tree.hpp>
+#include <waft/spatial/detail/tree_search.hpp>
 
 namespace waft::detail {
 

@@ -46,8 +46,12 @@ void for_each_wall_image(const Walls& walls, const Eigen::Vector3d& point,
   for (int n = 1; n < counts[0] * counts[1] * counts[2]; ++n) {
     const Eigen::Vector3d image(choices[0][n % counts[0]], choices[1][n / counts[0] % counts[1]],
                                 choices[2][n / (counts[0] * counts[1])]);
-    const Eigen::Array3d depths = (image - point).array().abs() / (2 * reach.array());
-    const double own = (depths > 0).count() == 1 ? depths.maxCoeff() : 1;
+    // An image in one wall must be nearest to that wall.
+    double own = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double depth = std::abs(image[axis] - point[axis]) / (2 * reach[axis]);
+      own = own > 0 && depth > 0 ? 1 : own + depth;
+    }
     if (walls.solids().contains(image) && walls.layer().contains(image.z()) &&
         depth_in_solid(walls, image, reach) > own - 1e-6) {
       visit(image);

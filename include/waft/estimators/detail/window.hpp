@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include <waft/core/detail/parallel.hpp>
@@ -112,9 +113,12 @@ class Window {
     }
 
     // Short rows would be mostly padding, so among equal spans the longest axis is taken.
-    std::ranges::sort(axes, {}, [](const WindowAxis& a) {
-      return std::array<Index, 3>{a.span, a.nodes, a.axis};
-    });
+    for (const int n : {0, 1, 0}) {
+      const auto key = [&](int m) { return std::tuple(axes[m].span, axes[m].nodes, axes[m].axis); };
+      if (key(n + 1) < key(n)) {
+        std::swap(axes[n], axes[n + 1]);
+      }
+    }
     // A particle is set up again in each plane that it reaches, so planes take the least span,
     // unless that leaves too few to share among threads.
     if (constexpr Index few = 8; axes[0].nodes < std::min(few, axes[1].nodes)) {

@@ -1,8 +1,7 @@
 #pragma once
 
+#include <array>
 #include <cmath>
-
-#include <Eigen/Core>
 
 #include <waft/kernels/detail/quadrature.hpp>
 #include <waft/kernels/properties.hpp>
@@ -21,9 +20,11 @@ class KernelSpectrum {
     // A radial function's transform is that of its projection on one axis.
     constexpr int slices = 128;
     const double support = kernel_support(kernel);
-    const Eigen::ArrayXd x =
-        (Eigen::ArrayXd::LinSpaced(slices, 0, slices - 1) + 0.5) * (support / slices);
-    Eigen::ArrayXd projection = Eigen::ArrayXd::Zero(slices);
+    std::array<double, slices> x{};
+    std::array<double, slices> projection{};
+    for (int n = 0; n < slices; ++n) {
+      x[n] = (n + 0.5) * (support / slices);
+    }
     const auto add_ring = [&](double radius, double weight) {
       for (int n = 0; n < slices; ++n) {
         const double room = support * support - x[n] * x[n];
@@ -37,11 +38,21 @@ class KernelSpectrum {
       for_each_radial_node(1, dimensions - 1, add_ring, 8);
     }
 
-    width_ = std::sqrt((projection.abs() * x.square()).sum() / projection.abs().sum());
+    double mass = 0;
+    double absolute = 0;
+    double moment = 0;
+    for (int n = 0; n < slices; ++n) {
+      mass += projection[n];
+      absolute += std::abs(projection[n]);
+      moment += std::abs(projection[n]) * x[n] * x[n];
+    }
+    width_ = std::sqrt(moment / absolute);
     require_positive("the kernel's width", width_);
-    for (int n = 0; n < responses_.size(); ++n) {
-      const double wavenumber = std::sqrt(n / per_entry) / width_;
-      responses_[n] = (projection * (wavenumber * x).cos()).sum() / projection.sum();
+    for (int entry = 0; entry < std::ssize(responses_); ++entry) {
+      const double wavenumber = std::sqrt(entry / per_entry) / width_;
+      for (int n = 0; n < slices; ++n) {
+        responses_[entry] += projection[n] * std::cos(wavenumber * x[n]) / mass;
+      }
     }
   }
 
@@ -58,7 +69,7 @@ class KernelSpectrum {
  private:
   static constexpr double per_entry = 16;
 
-  Eigen::ArrayXd responses_ = Eigen::ArrayXd(static_cast<int>(limit * per_entry) + 2);
+  std::array<double, static_cast<int>(limit* per_entry) + 2> responses_{};
   double width_;
 };
 

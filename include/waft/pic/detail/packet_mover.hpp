@@ -6,6 +6,7 @@
 #include <numbers>
 #include <vector>
 
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/math.hpp>
@@ -36,7 +37,8 @@ class PacketMover {
 
  public:
   PacketMover(const RandomWalk<Wind, Diffusivity>& walk, const Air<Wind, Diffusivity>& air,
-              const PicOptions& options, Swarm& swarm, const Frame& frame, Ledger& ledger)
+              const ParticleInCellOptions& options, Swarm& swarm, const Frame& frame,
+              Ledger& ledger)
       : walk_(walk), air_(air), options_(options), swarm_(swarm), frame_(frame), ledger_(ledger) {}
 
   void move(Packet& packet, const CornerMoves& corners, const Step& step) {
@@ -218,7 +220,7 @@ class PacketMover {
   NoiseTable noise_;
   const RandomWalk<Wind, Diffusivity>& walk_;
   const Air<Wind, Diffusivity>& air_;
-  const PicOptions& options_;
+  const ParticleInCellOptions& options_;
   Swarm& swarm_;
   const Frame& frame_;
   Ledger& ledger_;

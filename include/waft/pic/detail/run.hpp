@@ -19,7 +19,7 @@ namespace waft::detail::pic {
 /// What a run reads and does not change.
 template <class Wind, class Diffusivity>
 struct Setup {
-  Setup(const Wind& wind, const Diffusivity& diffusivity, PicOptions chosen)
+  Setup(const Wind& wind, const Diffusivity& diffusivity, ParticleInCellOptions chosen)
       : air(wind, diffusivity),
         walk(wind, diffusivity, {.limit_steps = false}),
         options(std::move(chosen)) {}
@@ -36,7 +36,7 @@ struct Setup {
 
   Air<Wind, Diffusivity> air;
   RandomWalk<Wind, Diffusivity> walk;
-  PicOptions options;
+  ParticleInCellOptions options;
   ParticleStore<double> waiting{0};  ///< in order of release
   Eigen::Matrix3Xd monitors;
 };
@@ -118,7 +118,7 @@ class Run {
   /// corners' moves. The rates depend on the length, so a guess is tried and cut if need be.
   double prepare_step(double time_left) {
     // Aiming a little low spares a second try where the rates rise slowly.
-    const double aim = 0.95 * options_.step_fraction;
+    const double aim = 0.95 * options_.courant_number;
     if (state_.next_step == 0 && !options_.fixed_step) {
       weigh();
       state_.next_step = aim / solve_corners(0);
@@ -138,7 +138,7 @@ class Run {
         return duration;
       }
       state_.next_step = aim / rate;
-      if (duration * rate <= options_.step_fraction) {
+      if (duration * rate <= options_.courant_number) {
         return duration;
       }
       duration = state_.next_step;
@@ -188,7 +188,7 @@ class Run {
   static constexpr double infinity = std::numeric_limits<double>::infinity();
 
   const Setup<Wind, Diffusivity>& setup_;
-  const PicOptions& options_;
+  const ParticleInCellOptions& options_;
   State& state_;
   Scattered<3> monitors_;
   const Ledger& first_ledger_;

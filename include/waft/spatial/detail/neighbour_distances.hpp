@@ -9,7 +9,7 @@
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/sorted_rows.hpp>
-#include <waft/spatial/kd_tree.hpp>
+#include <waft/spatial/detail/tree_search.hpp>
 
 namespace waft::detail {
 

@@ -27,13 +27,11 @@ struct SortedKeys {
   Slots starts;  ///< key k has the places from `starts[k]` up to `starts[k + 1]`
 };
 
-/// Turns counts into the places where their items start, and returns where the last ends.
-template <class Counts>
-Slot accumulate_starts(Counts&& counts, Slot first) {
-  for (Slot& count : std::forward<Counts>(counts)) {
+/// Turns counts into the places where their items start.
+inline void accumulate_starts(std::span<Slot> counts, Slot first) {
+  for (Slot& count : counts) {
     first += std::exchange(count, first);
   }
-  return first;
 }
 
 /// A stable counting sort of items whose keys are below `key_count`.
@@ -50,14 +48,21 @@ inline SortedKeys sort_by_key(const Slots& keys, Index key_count, int threads) {
   const int shift = std::bit_width(static_cast<std::uint64_t>(keys_per_pile - 1));
   const Blocks piles{key_count, Index{1} << shift};
 
-  // One column for each block, so that threads share no cache line.
-  using Table = Eigen::Array<Slot, Eigen::Dynamic, Eigen::Dynamic>;
-  Table cursors = Table::Zero(piles.count() + 16, blocks.count());
+  // Each block has its own, far enough apart that threads share no cache line.
+  const Index stride = piles.count() + 16;
+  std::vector<Slot> table(stride * blocks.count());
+  const auto cursors = [first = table.data(), stride](Index pile, Index block) -> Slot& {
+    return first[block * stride + pile];
+  };
   parallel_for_each(blocks, threads,
                     [&](Index i, Index block) { ++cursors(keys[i] >> shift, block); });
   std::vector<Slot> pile_starts{0};
   for (Index pile = 0; pile < piles.count(); ++pile) {
-    pile_starts.push_back(accumulate_starts(cursors.row(pile), pile_starts.back()));
+    Slot start = pile_starts.back();
+    for (Index block = 0; block < blocks.count(); ++block) {
+      start += std::exchange(cursors(pile, block), start);
+    }
+    pile_starts.push_back(start);
   }
   const Buffer<Item> dealt(keys.size());
   parallel_for_each(blocks, threads, [&](Index i, Index block) {
@@ -67,11 +72,11 @@ inline SortedKeys sort_by_key(const Slots& keys, Index key_count, int threads) {
   // Placing a key's items moves its cursor from its own start to the next key's.
   SortedKeys sorted{large_array<Slot>(keys.size()), large_array<Slot>(key_count + 1)};
   sorted.starts[0] = 0;
-  auto next = sorted.starts.tail(key_count);
+  Slot* next = sorted.starts.data() + 1;
   parallel_for(piles.count(), threads, [&](Index pile, int /*worker*/) {
     const std::span items(dealt.data() + pile_starts[pile], dealt.data() + pile_starts[pile + 1]);
-    auto counts = next.segment(piles[pile].begin, piles[pile].size());
-    counts.setZero();
+    const std::span counts(next + piles[pile].begin, next + piles[pile].end);
+    std::fill(counts.begin(), counts.end(), 0);
     for (const Item& item : items) {
       ++next[item.key];
     }

@@ -7,7 +7,7 @@
 #include <waft/core/detail/points.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/grid.hpp>
-#include <waft/sph/options.hpp>
+#include <waft/sph/transport_options.hpp>
 
 namespace waft::detail {
 
@@ -23,12 +23,6 @@ Point<double, D> in_box(const Eigen::Vector3d& point) {
   kept[D - 1] = point.z();
   return kept;
 }
-
-inline Vec3<double> as_vec3(const Eigen::Vector3d& point) {
-  return {point.x(), point.y(), point.z()};
-}
-
-inline Eigen::Vector3d as_vector(const Vec3<double>& point) { return {point.x, point.y, point.z}; }
 
 /// The centres of the cells that fill a box, with the spacing rounded to fit each side.
 template <int D>
@@ -78,7 +72,7 @@ class Box {
   using Vector = Point<double, D>;
 
  public:
-  Box(const SphOptions<D>& options, const Layer& layer, Domain domain)
+  Box(const SphTransportOptions<D>& options, const Layer& layer, Domain domain)
       : bounds_{options.low, options.high},
         lattice_(lattice_in(bounds_, options.spacing)),
         domain_(std::move(domain)) {

@@ -79,7 +79,7 @@ class FlowInlets {
       for (backlogs[n] += frequency * duration; backlogs[n] > 1; admit(first)) {
         backlogs[n] -= 1;
         first.position = mouth + backlogs[n] * stride;
-        first.age = backlogs[n] / frequency;
+        first.age += backlogs[n] / frequency;
       }
     }
   }

@@ -44,7 +44,7 @@ class FlowPollutant {
       }
     });
     change_ = scene.pairs.template diffusion<HarmonicMean>(amounts, coefficients);
-    emission_.setZero(crowd.size());
+    emission_.setZero(2, crowd.size());
     for (std::size_t n = 0; n < setting.options.sources.size(); ++n) {
       emit(setting, n, state.time);
     }
@@ -61,10 +61,11 @@ class FlowPollutant {
           std::max(particle.concentration + duration * scale_ * change_.rates(place, 0), 0.0);
       const double aged = std::max(
           particle.concentration * particle.age + duration * scale_ * change_.rates(place, 1), 0.0);
-      const double fresh = duration * emission_[place];
+      const double fresh = duration * emission_(0, place);
       particle.concentration = old + fresh;
       if (particle.concentration > 1e-15 * scale_) {
-        particle.age = (aged - fresh * duration / 2) / particle.concentration;
+        particle.age =
+            (aged + duration * emission_(1, place) - fresh * duration / 2) / particle.concentration;
       }
     }
     particle.age += duration;
@@ -73,7 +74,7 @@ class FlowPollutant {
  private:
   /// Shares a source's rate among the particles round it, by the kernel.
   void emit(const FlowSetting<D>& setting, std::size_t number, double time) {
-    const FlowSource<D>& source = setting.options.sources[number];
+    const SphFlowSource<D>& source = setting.options.sources[number];
     const FlowDomain<D>& domain = setting.domain;
     const auto for_each_weight = [&](const auto& visit) {
       domain.for_each_image(source.position, domain.halo(), [&](const Point<double, D>& image) {
@@ -90,14 +91,16 @@ class FlowPollutant {
       fail<RunFailed>("source ", number, " has no air near it at ", time, " s");
     }
     for_each_weight([&](Index place, double weight) {
-      emission_[place] += source.rate * weight / (total * domain.particle_volume());
+      emission_.col(place) += source.rate * weight / (total * domain.particle_volume()) *
+                              Eigen::Array2d(1, source.flight_time);
     });
   }
 
   const Scene<D>& scene_;
   double scale_ = 0;  ///< the highest concentration
   Diffusion<2> change_;
-  Eigen::ArrayXd emission_;  ///< kg/m³/s; empty while there is no pollutant
+  /// In kg/m³/s, and then times its age. It is empty while there is no pollutant.
+  Eigen::Array2Xd emission_;
 };
 
 }  // namespace waft::detail

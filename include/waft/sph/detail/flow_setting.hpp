@@ -26,8 +26,9 @@ struct FlowSetting {
       bodies.emplace_back(options, n, domain);
     }
     for (std::size_t n = 0; n < options.sources.size(); ++n) {
-      const FlowSource<D>& source = options.sources[n];
+      const SphFlowSource<D>& source = options.sources[n];
       require_non_negative("a source's rate", source.rate);
+      require_non_negative("a source's flight_time", source.flight_time);
       domain.check_inside(source.position, "source ", n);
     }
   }

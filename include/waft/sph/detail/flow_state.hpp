@@ -61,15 +61,16 @@ AirParticle<D> particle_of(const AirState<D>& air, const Point<double, D>& posit
          air.pressure, ", and a tke, dissipation and concentration of ", amounts,
          "; all must be finite, and the last three not negative");
   }
+  if (!is_finite(air.flight_time) || air.flight_time < 0) {
+    fail("the ", whose, " at ", position, " has a flight_time of ", air.flight_time,
+         "; it must be finite and not negative");
+  }
   if (needs_eddies && amounts.head<2>().minCoeff() == 0) {
     fail("the ", whose, " at ", position, " has a tke of ", air.tke, " and a dissipation of ",
          air.dissipation, "; the turbulence model needs both to be positive");
   }
-  return {position,
-          air.velocity,
-          air.pressure / density,
-          {air.tke, air.dissipation},
-          air.concentration};
+  return {position,          air.velocity,   air.pressure / density, {air.tke, air.dissipation},
+          air.concentration, air.flight_time};
 }
 
 }  // namespace waft::detail

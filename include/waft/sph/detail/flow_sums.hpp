@@ -1,7 +1,7 @@
 #pragma once
 
+#include <waft/sph/air_values.hpp>
 #include <waft/sph/detail/flow_setting.hpp>
-#include <waft/sph/flow_values.hpp>
 
 namespace waft::detail {
 
@@ -11,7 +11,7 @@ class FlowSums {
  public:
   explicit FlowSums(const FlowSetting<D>& setting)
       : setting_(setting),
-        sums_(AirTable<D>::Zero(D + 4, setting.domain.lattice().size())),
+        sums_(AirTable<D>::Zero(D + 5, setting.domain.lattice().size())),
         times_(Eigen::ArrayXd::Zero(sums_.cols())) {}
 
   /// The gradient takes the velocity to the cell's centre, so that shear does not pass for TKE.

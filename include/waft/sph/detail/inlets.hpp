@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <waft/sph/detail/box.hpp>
-#include <waft/sph/options.hpp>
+#include <waft/sph/transport_options.hpp>
 
 namespace waft::detail {
 
@@ -31,7 +31,7 @@ class Inlets {
   };
 
   template <class Wind>
-  Inlets(const Box<D>& box, const SphOptions<D>& options, const Wind& wind)
+  Inlets(const Box<D>& box, const SphTransportOptions<D>& options, const Wind& wind)
       : spacing_(box.lattice().spacing()), background_(options.background) {
     const Grid<D>& lattice = box.lattice();
     for (Index node = 0; node < lattice.size(); ++node) {
@@ -160,8 +160,9 @@ class Inlets {
   }
 
   template <class Wind>
-  Entry add(const Box<D>& box, const SphOptions<D>& options, std::size_t number, const Wind& wind) {
-    const SphSource<D>& source = options.sources[number];
+  Entry add(const Box<D>& box, const SphTransportOptions<D>& options, std::size_t number,
+            const Wind& wind) {
+    const SphTransportSource<D>& source = options.sources[number];
     require_non_negative("a source's rate", source.rate);
     require_non_negative("a source's flight_time", source.flight_time);
     for (const double side : source.size) {
@@ -233,7 +234,7 @@ class Inlets {
   /// Air that passes no source has the mean age of the sources on its side and of any background.
   /// It thaws with the first source.
   static void time_clean_air(Tube& tube, const std::vector<Entry>& entries,
-                             const SphOptions<D>& options) {
+                             const SphTransportOptions<D>& options) {
     const double backgrounds = options.background > 0 || entries.empty() ? 1 : 0;
     const double share = 1 / (backgrounds + static_cast<double>(entries.size()));
     tube.flight_time = share * backgrounds * options.background_flight_time;

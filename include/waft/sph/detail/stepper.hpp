@@ -8,7 +8,9 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/sums.hpp>
+#include <waft/core/detail/vectors.hpp>
 #include <waft/core/detail/walls.hpp>
 #include <waft/kernels/anti_cluster.hpp>
 #include <waft/sph/detail/box.hpp>
@@ -69,7 +71,7 @@ class SphStepper {
  public:
   using Operators = SphOperators<D, Kernel>;
 
-  SphStepper(const Profile& profile, SphOptions<D> options, Closure closure, Kernel kernel)
+  SphStepper(const Profile& profile, SphTransportOptions<D> options, Closure closure, Kernel kernel)
       : options_(checked(std::move(options))),
         kernel_(std::move(kernel)),
         air_(profile, ClosureDiffusivity(profile, std::move(closure), {options_.viscosity})),
@@ -94,7 +96,7 @@ class SphStepper {
   }
 
   [[nodiscard]] const Box<D>& box() const { return box_; }
-  [[nodiscard]] const SphOptions<D>& options() const { return options_; }
+  [[nodiscard]] const SphTransportOptions<D>& options() const { return options_; }
 
   [[nodiscard]] SphState<D> first_state() const {
     SphState<D> state{.parcels = {}, .backlogs = inlets_.first_backlogs()};
@@ -154,7 +156,7 @@ class SphStepper {
     Eigen::ArrayXd turning;  ///< how much its velocity changes in the step, as a fraction
   };
 
-  static SphOptions<D> checked(SphOptions<D> options) {
+  static SphTransportOptions<D> checked(SphTransportOptions<D> options) {
     require_non_negative("background", options.background);
     require_non_negative("background_flight_time", options.background_flight_time);
     require_non_negative("molecular_diffusivity", options.molecular_diffusivity);
@@ -326,7 +328,7 @@ class SphStepper {
     return diffusivities.head(kept);
   }
 
-  SphOptions<D> options_;
+  SphTransportOptions<D> options_;
   Kernel kernel_;
   Air<Profile, ClosureDiffusivity<Profile, Closure>> air_;
   Box<D> box_;

@@ -15,7 +15,7 @@ struct WallLaw {
   double viscosity;
 
   /// It goes from ν / 9u* to the rough value as the Reynolds number of the equivalent sand, whose
-  /// grains are 30 z0, goes from 5 to 70 (Amicarelli 2025, section 2).
+  /// grains are 30 z0, goes from 5 to 70. Amicarelli (2025, section 2) takes 5 z0.
   [[nodiscard]] double roughness_at(double friction_velocity) const {
     const double viscous_length = viscosity / (friction_velocity + 1e-100);
     const double reynolds = 30 * roughness_length / (viscous_length + 1e-100);

@@ -8,9 +8,10 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/team.hpp>
 #include <waft/core/field.hpp>
 #include <waft/core/layer.hpp>
-#include <waft/core/ranks.hpp>
+#include <waft/core/mass_budget.hpp>
 #include <waft/transport/detail/ledger.hpp>
 #include <waft/transport/removal.hpp>
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/detail/walls.hpp>

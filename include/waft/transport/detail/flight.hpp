@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/walls.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <waft/core/detail/clock.hpp>
 #include <waft/core/detail/walls.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>

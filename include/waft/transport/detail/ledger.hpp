@@ -65,8 +65,13 @@ class alignas(alignment) Ledger {
   Losses<T> take(T& mass, const Vec3<T>& from, const Vec3<T>& to, const T& duration,
                  const T& exposure) {
     const T decay = T(removal_.decay_rate) * duration;
-    const T washout = T(removal_.washout_rate) * duration;
-    const T deposition = T(removal_.deposition_velocity) * exposure;
+    T washout = T(removal_.washout_rate) * duration;
+    T deposition = T(removal_.deposition_velocity) * exposure;
+    if (removal_.washout_share || removal_.deposition_share) [[unlikely]] {
+      const Vec3<T> middle = T(0.5) * (from + to);
+      washout = shared("washout_share", removal_.washout_share, washout, middle);
+      deposition = shared("deposition_share", removal_.deposition_share, deposition, middle);
+    }
     const T all = decay + washout + deposition;
     if (!math::any(all > T(0.0))) {
       return {};
@@ -95,6 +100,21 @@ class alignas(alignment) Ledger {
 
  private:
   friend class Accounts;
+
+  /// `loss` times the share at each place, if there is a function to give it.
+  template <class Share, Number T>
+  [[gnu::noinline]] static T shared(const char* name, const Share& share_at, T loss, Vec3<T> at) {
+    const std::array places{to_array(at.x), to_array(at.y), to_array(at.z)};
+    return lane_by_lane(loss, [&, lane = -1](double whole) mutable {
+      ++lane;
+      const Eigen::Vector3d place(places[0][lane], places[1][lane], places[2][lane]);
+      const double share = share_at && whole > 0 ? share_at(place) : 1;
+      if (!(0 <= share && share <= 1)) {
+        fail<RunFailed>(name, " is ", share, " at ", place, " m; it must be from 0 to 1");
+      }
+      return share * whole;
+    });
+  }
 
   template <Number T>
   void map(std::vector<std::int64_t>& boxes, const T& mass, const Vec3<T>& from,

@@ -10,6 +10,7 @@
 //
 // Where the air is not smooth, it may also give `longest_flight(velocity, full_step)`, in seconds.
 
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/detail/series.hpp>
 #include <waft/core/math.hpp>
 #include <waft/transport/concepts.hpp>
@@ -30,8 +31,8 @@ struct PlainDrift {
 /// The library's drifts look the air up once, for any number of states.
 template <class Drift, Number T>
 auto local_drift(const Drift& drift, const Vec3<T>& position, const T& time) {
-  if constexpr (requires { drift.local(position, time); }) {
-    return drift.local(position, time);
+  if constexpr (requires { drift.local(internal, position, time); }) {
+    return drift.local(internal, position, time);
   } else {
     return PlainDrift<Drift, T>{drift, position, time};
   }

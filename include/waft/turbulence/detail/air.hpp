@@ -9,6 +9,8 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/clock.hpp>
+#include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
@@ -26,11 +28,6 @@ template <class Diffusivity>
 concept DependsOnHeightAlone =
     DiffusivityOf<Diffusivity, double, double> && !DependsOnAge<Diffusivity> &&
     !DiffusivityOf<Diffusivity, double, Vec3<double>, double>;
-
-template <Number T>
-Eigen::Vector3d vector_in(const Vec3<T>& vectors, int lane) {
-  return {to_array(vectors.x)[lane], to_array(vectors.y)[lane], to_array(vectors.z)[lane]};
-}
 
 /// Applies a function of one point, time and age to each lane in turn.
 template <Number T, class Function>

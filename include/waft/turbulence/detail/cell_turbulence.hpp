@@ -64,7 +64,8 @@ class CellTurbulence {
                   double least_dissipation) {
     constexpr double viscosity = 1.5e-5;
     const Eigen::Array3d given = variances_in(fields, index);
-    const Eigen::Array3d sigma = given.max(least_variance).sqrt();
+    const auto root = [&](int axis) { return std::sqrt(std::max(given[axis], least_variance)); };
+    const Eigen::Array3d sigma(root(0), root(1), root(2));
     const auto [l, cut] = factor_of<double>(
         {sigma.x(), sigma.y(), sigma.z()},
         {value_in(fields.uv, index), value_in(fields.uw, index), value_in(fields.vw, index)});
@@ -75,17 +76,34 @@ class CellTurbulence {
         cut > 0 || given.minCoeff() < least_variance || dissipation != fields.dissipation[index]
             ? 1
             : 0;
-    return Eigen::Array<double, 8, 1>(l.xx, l.xy, l.xz, l.yy, l.yz, l.zz,
-                                      std::min(l.zz * l.zz / dissipation, 1e12), 0)
-        .cast<float>();
+    const auto single = [](double value) { return static_cast<float>(value); };
+    return {single(l.xx),
+            single(l.xy),
+            single(l.xz),
+            single(l.yy),
+            single(l.yz),
+            single(l.zz),
+            single(std::min(l.zz * l.zz / dissipation, 1e12)),
+            0.0F};
   }
 
   /// How far a fast particle goes along each axis in one step, for each second of its time scale.
   [[nodiscard]] Eigen::Array3d approach(const Eigen::Array3d& wind, int index) const {
     const Values& l = values_[index];
-    const Eigen::Array3d sigma(l.head<3>().matrix().norm(), l.segment<2>(yy).matrix().norm(),
-                               l[zz]);
-    return approach_speed * (sigma + wind.abs() / 3);
+    const auto speed = [&](double sigma, int axis) {
+      return approach_speed * (sigma + std::abs(wind[axis]) / 3);
+    };
+    return {speed(std::hypot(l[xx], l[xy], l[xz]), 0), speed(std::hypot(l[yy], l[yz]), 1),
+            speed(l[zz], 2)};
+  }
+
+  template <class Numbers>
+  static double largest_gap(const Numbers& a, const Numbers& b, int count) {
+    double largest = 0;
+    for (int n = 0; n < count; ++n) {
+      largest = std::max<double>(largest, std::abs(a[n] - b[n]));
+    }
+    return largest;
   }
 
   /// The stress and the wind change little in one step, and next to a solid a step is under half a
@@ -102,17 +120,19 @@ class CellTurbulence {
       widths[axis] = cells.grid.width(axis, cell[axis]);
       if (const int other = cells.neighbour(cell, axis, direction); other >= 0) {
         const double gap = cells.gap(cell, axis, direction);
-        stress[axis] = std::max(stress[axis],
-                                (values_[other] - values_[index]).head<6>().abs().maxCoeff() / gap);
+        stress[axis] = std::max(stress[axis], largest_gap(values_[other], values_[index], 6) / gap);
         strain[axis] = std::max(
             strain[axis],
-            (wind.mean_in(cells.grid.cell_at(other)) - wind.mean_in(cell)).abs().maxCoeff() / gap);
+            largest_gap(wind.mean_in(cells.grid.cell_at(other)), wind.mean_in(cell), 3) / gap);
       } else {
         walled = walled || !cells.is_edge(cell, axis, direction);
       }
     }
-    strain = strain.max(wind.change_in(cell).abs() / widths);
-    const double crossing = (approach(wind.mean_in(cell), index) / widths).maxCoeff();
+    double crossing = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      strain[axis] = std::max(strain[axis], std::abs(wind.change_in(cell)[axis]) / widths[axis]);
+      crossing = std::max(crossing, approach(wind.mean_in(cell), index)[axis] / widths[axis]);
+    }
     // However even the air is, a step is no more than a few cells.
     return std::max(2 * stress.sum() + strain.sum() + 1 / values_[index][time],
                     (walled ? 2 : 0.25) * crossing);

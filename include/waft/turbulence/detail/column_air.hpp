@@ -2,6 +2,7 @@
 
 #include <concepts>
 
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/number.hpp>
 
 namespace waft::detail {
@@ -33,7 +34,7 @@ struct ColumnAir {
 
 template <class Profile, class T = double>
 concept HasColumnAir = requires(const Profile& profile, const T& number) {
-  { profile.column_air(number, number) } -> std::same_as<ColumnAir<T>>;
+  { profile.column_air(internal, number, number) } -> std::same_as<ColumnAir<T>>;
 };
 
 }  // namespace waft::detail

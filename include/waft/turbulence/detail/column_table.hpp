@@ -95,15 +95,16 @@ class ColumnTable {
     // Still air keeps a trace of wind, which holds its direction.
     const double speed = std::max(air.speed, 1e-9);
     const double turn = std::remainder(270 - air.wind_from, 360) * std::numbers::pi / 180;
-    const Eigen::Array<double, 8, 1> numbers{speed * std::cos(turn),
-                                             speed * std::sin(turn),
-                                             factor.xx,
-                                             factor.xz,
-                                             factor.yy,
-                                             factor.zz,
-                                             factor.zz * factor.zz / air.dissipation,
-                                             air.skewness};
-    if (!(numbers.abs() < 1e30).all() || !(numbers[time] > 1e-30)) {
+    const std::array numbers{speed * std::cos(turn),
+                             speed * std::sin(turn),
+                             factor.xx,
+                             factor.xz,
+                             factor.yy,
+                             factor.zz,
+                             factor.zz * factor.zz / air.dissipation,
+                             air.skewness};
+    if (!std::ranges::all_of(numbers, [](double x) { return std::abs(x) < 1e30; }) ||
+        !(numbers[time] > 1e-30)) {
       fail("at z = ", height, " m the wind is ", air.speed, " m/s, sigma is ", air.sigma.z,
            " m/s and the dissipation is ", air.dissipation, " m2/s3, which is out of range");
     }

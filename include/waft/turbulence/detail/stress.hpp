@@ -8,6 +8,7 @@
 #include <optional>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/internal.hpp>
 #include <waft/core/math.hpp>
 #include <waft/turbulence/concepts.hpp>
 
@@ -91,7 +92,7 @@ struct StressAir {
 
 template <class Profile, class T = double>
 concept HasStressAir = requires(const Profile& profile, const Vec3<T>& position, const T& time) {
-  { profile.stress_air(position, time) } -> std::same_as<StressAir<T>>;
+  { profile.stress_air(internal, position, time) } -> std::same_as<StressAir<T>>;
 };
 
 template <class Profile, class T = double>

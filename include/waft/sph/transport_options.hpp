@@ -14,7 +14,7 @@ namespace waft {
 /// A steady source, as a rectangle that the wind blows through. In two dimensions, points are
 /// (x, z) and rates are for each metre of y.
 template <int D>
-struct SphSource {
+struct SphTransportSource {
   detail::Braced<double, D> position = {};  ///< its centre, m
   double rate = 1;                          ///< kg/s
 
@@ -26,14 +26,14 @@ struct SphSource {
 };
 
 template <int D>
-struct SphOptions {
+struct SphTransportOptions {
   using Point = Eigen::Matrix<double, D, 1>;
 
   detail::Braced<double, D> low = {};  ///< the corners of the box that is filled, m
   detail::Braced<double, D> high = {};
   double spacing = 0;  ///< between particles, m; it is rounded to fit each side
 
-  std::vector<SphSource<D>> sources = {};
+  std::vector<SphTransportSource<D>> sources = {};
   double background = 0;              ///< in the air that comes in, kg/m³
   double background_flight_time = 0;  ///< its age there, and that of the first particles, s
 
