@@ -5,9 +5,11 @@ list(JOIN waft_version . waft_version)
 project(waft VERSION ${waft_version} DESCRIPTION "Lagrangian particle dispersion" LANGUAGES CXX)
 
 option(WAFT_OPENMP "Use threads if the compiler has OpenMP" ON)
-option(WAFT_MPI "Define waft::mpi if MPI is installed" ON)
+option(WAFT_MPI "Define waft::mpi if MPI is installed" ${PROJECT_IS_TOP_LEVEL})
+option(WAFT_NETCDF "Define waft::netcdf if netCDF-C is installed" ON)
 option(WAFT_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(WAFT_EXAMPLES "Build the examples and validation programs" ${PROJECT_IS_TOP_LEVEL})
+option(WAFT_COMMAND "Among the examples, build the waft command" ON)
 option(WAFT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(WAFT_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 
@@ -24,7 +26,9 @@ target_include_directories(waft INTERFACE
 # An installed package looks for these again, on the machine that uses it.
 waft_find_dependencies(dependencies)
 target_link_libraries(waft INTERFACE "$<BUILD_INTERFACE:${dependencies}>")
-include(cmake/waft-netcdf.cmake)
+if(WAFT_NETCDF)
+  include(cmake/waft-netcdf.cmake)
+endif()
 if(WAFT_MPI)
   include(cmake/waft-mpi.cmake)
 endif()

@@ -88,6 +88,9 @@ int main(int argc, char** argv) {
   add("scattered", &nodes, ours(one, nodes));
   add("scattered/two_threads", &nodes, ours(two, nodes));
   add("scattered/shuffled", &shuffled, ours(one, shuffled));
+  add("linked_cells", &nodes,
+      [&, kde = waft::CellListKDE<waft::Quadweight, waft::LinkedCells>(one)](
+          const Eigen::Matrix3Xd& cloud) { return kde.estimate(cloud, masses, nodes).values(); });
   add("nanoflann", nullptr, nanoflann(nodes));
   add("nanoflann/shuffled", nullptr, nanoflann(shuffled));
   add("all_pairs", &sample, [&](const auto& cloud) { return all_pairs(cloud, masses, sample); });
@@ -101,6 +104,7 @@ int main(int argc, char** argv) {
       {{"grid, against nanoflann", "grid", "nanoflann"},
        {"grid with mirroring, against nanoflann without", "grid/mirrored", "nanoflann"},
        {"grid, against all pairs", "grid", "all_pairs"},
+       {"the paper's linked cells, against all pairs", "linked_cells", "all_pairs"},
        {"scattered, against nanoflann", "scattered", "nanoflann"},
        {"the same in random order", "scattered/shuffled", "nanoflann/shuffled"},
        {"grid, two threads against one", "grid/two_threads", "grid"},

@@ -12,3 +12,10 @@ install(FILES cmake/waft-config.cmake cmake/waft-dependencies.cmake cmake/waft-n
               cmake/waft-mpi.cmake
               ${PROJECT_BINARY_DIR}/waft-config-version.cmake
         DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_PACKAGE_FILE_NAME waft-${PROJECT_VERSION})
+  set(CPACK_SOURCE_IGNORE_FILES /build/ /[.]git/)
+  include(CPack)
+endif()

@@ -31,6 +31,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "
     -Wno-uninitialized -Wno-maybe-uninitialized -Wno-array-bounds)
 endif()
 
+# A program whose tests are brief compiles a third sooner like this.
+add_library(waft_briefly_run INTERFACE)
+if(WAFT_BUNDLE AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(waft_briefly_run INTERFACE -O1)
+endif()
+
 # Sets `result` to the source files that match the patterns after it. Without netCDF-C, it leaves
 # out those that need it.
 function(waft_glob result)

@@ -1,4 +1,6 @@
-add_subdirectory(cli)
+if(WAFT_COMMAND)
+  add_subdirectory(cli)
+endif()
 
 if(WAFT_BUNDLE)
   # The examples go with the tests.
@@ -7,9 +9,9 @@ endif()
 
 waft_add_programs(examples *.cpp)
 waft_add_programs(validations validation/*.cpp)
-waft_add_runner(validate ${validations})
-add_custom_command(TARGET validate POST_BUILD COMMAND
-  ${WAFT_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/validation/year_of_weather.py $<TARGET_FILE:waft_cli>)
+add_custom_target(validate USES_TERMINAL DEPENDS ${validations} $<TARGET_NAME_IF_EXISTS:waft_cli>
+  COMMAND ${WAFT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/validation/validate.py
+          ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 
 # Each example checks its own result.
 foreach(example IN LISTS examples)

@@ -17,12 +17,21 @@ target_include_directories(waft_test_main PUBLIC .)
 target_link_libraries(waft_test_main PUBLIC waft_program doctest::doctest Random123::Random123)
 target_compile_definitions(waft_test_main PUBLIC WAFT_DATA="${WAFT_DATA}")
 
-if(WAFT_BUNDLE)
+option(WAFT_CORE_ONLY "Of the tests, bundle only those that lean on the instruction set" OFF)
+if(WAFT_CORE_ONLY)
+  waft_glob(tested core/*_test.cpp kernels/*_test.cpp spatial/*_test.cpp estimators/exact_test.cpp
+            transport/advance_test.cpp turbulence/gridded_flow_test.cpp)
+  waft_write_bundle(core_tests ${tested})
+  add_executable(core_tests ${CMAKE_CURRENT_BINARY_DIR}/core_tests.cpp)
+  target_link_libraries(core_tests PRIVATE waft_test_main)
+  add_test(NAME core_tests COMMAND core_tests)
+  return()
+elseif(WAFT_BUNDLE)
   waft_glob(tested ${PROJECT_SOURCE_DIR}/examples/*.cpp *_test.cpp */*_test.cpp)
   if(WAFT_BENCHMARKS)
     # Every other program comes along, for the linter.
     waft_glob(linted ${PROJECT_SOURCE_DIR}/bench/*.cpp
-      ${PROJECT_SOURCE_DIR}/examples/validation/*.cpp package/*.cpp fuzz/fuzz_*.cpp)
+      ${PROJECT_SOURCE_DIR}/examples/validation/*.cpp portability/user/user.cpp fuzz/fuzz_*.cpp)
   endif()
   waft_add_bundles(${tested} ${linted})
   foreach(source IN LISTS tested)
@@ -38,6 +47,7 @@ else()
   endforeach()
 endif()
 
+add_subdirectory(project)
 if(TARGET waft_cli)
   add_subdirectory(cli)
 endif()
@@ -51,17 +61,4 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND NOT WAFT_BUNDLE)
   target_include_directories(fuzz_parsers PRIVATE .)
   target_compile_options(fuzz_parsers PRIVATE ${sanitizers} -O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
   target_link_libraries(fuzz_parsers PRIVATE waft_program ${sanitizers})
-endif()
-
-if(WAFT_INSTALL)
-  set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
-  add_test(NAME install COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
-  add_test(NAME installed_package COMMAND ${CMAKE_CTEST_COMMAND}
-    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/package ${CMAKE_CURRENT_BINARY_DIR}/package
-    --build-generator ${CMAKE_GENERATOR}
-    --build-options -DCMAKE_PREFIX_PATH=${prefix} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
-      -DWITH_NETCDF=$<TARGET_EXISTS:waft::netcdf>
-    --test-command user)
-  set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)
-  set_tests_properties(installed_package PROPERTIES FIXTURES_REQUIRED installed)
 endif()

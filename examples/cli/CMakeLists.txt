@@ -11,7 +11,8 @@ endif()
 # The slowest to compile comes first.
 add_executable(waft_cli simulate.cpp any_estimator.cpp main.cpp)
 set_target_properties(waft_cli PROPERTIES OUTPUT_NAME waft)
-target_link_libraries(waft_cli PRIVATE waft_program CLI11::CLI11 tomlplusplus::tomlplusplus)
+target_link_libraries(waft_cli PRIVATE
+  waft_program waft_briefly_run CLI11::CLI11 tomlplusplus::tomlplusplus)
 target_compile_definitions(waft_cli PRIVATE
   WAFT_VERSION="${PROJECT_VERSION}" $<$<TARGET_EXISTS:waft::netcdf>:WAFT_HAS_NETCDF>)
 

@@ -62,8 +62,12 @@ struct Integrated<Drift> {
 ///
 /// Receptors are a `Grid`, or a matrix with one to a column.
 template <class Transport, ConcentrationEstimator Estimator, std::floating_point Real = double>
-  requires DriftModel<Transport> || TransportModel<Transport>
 class Dispersion {
+  static_assert(
+      DriftModel<Transport> || TransportModel<Transport>,
+      "a drift needs `terms(position, state, time) const`, which returns LangevinTerms; a "
+      "transport model needs `state_size` and `step(particle, time_left, normals) const`");
+
   using Model = typename detail::Integrated<Transport>::Type;
   using Access = detail::ParticleAccess;
 

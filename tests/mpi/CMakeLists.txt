@@ -1,6 +1,6 @@
 add_executable(ranks_test ranks.cpp)
 target_include_directories(ranks_test PRIVATE ..)
-target_link_libraries(ranks_test PRIVATE waft_program waft::mpi doctest::doctest)
+target_link_libraries(ranks_test PRIVATE waft_program waft_briefly_run waft::mpi doctest::doctest)
 waft_on_ranks(command 4 ranks_test)
 add_test(NAME ranks_test COMMAND ${command})
 set_tests_properties(ranks_test PROPERTIES PROCESSORS 2 TIMEOUT 300)

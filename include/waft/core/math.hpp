@@ -43,7 +43,7 @@ WAFT_BINARY_FUNCTION(pow)
 #undef WAFT_BINARY_FUNCTION
 
 template <Number T>
-T log(const T& x) {
+[[gnu::always_inline]] inline T log(const T& x) {
   if constexpr (std::floating_point<T>) {
     return std::log(x);
   } else {

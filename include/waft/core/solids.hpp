@@ -12,6 +12,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/cell_grid.hpp>
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/skyline.hpp>
 

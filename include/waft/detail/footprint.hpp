@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/boxes_on_line.hpp>
 #include <waft/core/detail/walls.hpp>
 #include <waft/core/polygon.hpp>

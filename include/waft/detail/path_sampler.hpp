@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/simd.hpp>

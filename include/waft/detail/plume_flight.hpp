@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/fold.hpp>
 #include <waft/detail/emit.hpp>
 #include <waft/detail/path_sampler.hpp>

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/detail/plume_flight.hpp>
 #include <waft/estimators/detail/choose_bandwidth.hpp>
 #include <waft/estimators/detail/hosted_estimator.hpp>

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/detail/path_sampler.hpp>
 #include <waft/detail/plume_flight.hpp>

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/order.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/team.hpp>

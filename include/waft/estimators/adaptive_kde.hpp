@@ -35,7 +35,8 @@ struct AdaptiveKDEOptions {
 ///
 /// Every kernel holds its particle's whole mass, also at a surface. Images are not counted as
 /// neighbours. Between two surfaces, a kernel reaches at most four depths vertically.
-template <SmoothingKernel Kernel>
+template <class Kernel>
+  requires(detail::require_kernel<Kernel>())
 class AdaptiveKDE : public detail::EstimatorBase<AdaptiveKDE<Kernel>> {
   using Base = detail::EstimatorBase<AdaptiveKDE>;
 

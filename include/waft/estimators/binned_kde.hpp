@@ -22,7 +22,8 @@ namespace waft {
 /// suits the kernel, and keeps a smooth one within 0.5% of the peak, even for a single particle.
 /// Where a kernel is so narrow that the exact sum is cheaper than a lattice, the exact sum is
 /// taken.
-template <SmoothingKernel Kernel>
+template <class Kernel>
+  requires(detail::require_kernel<Kernel>())
 class BinnedKDE : public detail::KernelEstimator<BinnedKDE<Kernel>, Kernel> {
   using Base = detail::KernelEstimator<BinnedKDE, Kernel>;
 

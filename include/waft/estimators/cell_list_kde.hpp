@@ -16,7 +16,8 @@ namespace waft {
 ///
 /// Scattered receptors find their particles through `Index`. A grid is its own index: each particle
 /// adds to the nodes round it.
-template <SmoothingKernel Kernel, SpatialIndex Index = SortedCells>
+template <class Kernel, SpatialIndex Index = SortedCells>
+  requires(detail::require_kernel<Kernel>())
 class CellListKDE : public detail::KernelEstimator<CellListKDE<Kernel, Index>, Kernel> {
   using Base = detail::KernelEstimator<CellListKDE, Kernel>;
 

@@ -15,7 +15,8 @@ namespace waft {
 ///     C(x) = Σ m K(|x - X| / h) / h^d
 ///
 /// It is the plain twin that the other estimators are tested against.
-template <SmoothingKernel Kernel>
+template <class Kernel>
+  requires(detail::require_kernel<Kernel>())
 class DirectKDE : public detail::KernelEstimator<DirectKDE<Kernel>, Kernel> {
   using Base = detail::KernelEstimator<DirectKDE, Kernel>;
 

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include <waft/core/math.hpp>
+#include <waft/kernels/concepts.hpp>
 #include <waft/kernels/detail/quadrature.hpp>
 
 namespace waft {
@@ -37,5 +38,8 @@ struct BetaSpline {
     return std::array{2.0 / 3, 10 * inv_pi / 7, inv_pi}[dimensions - 1];
   }
 };
+
+template <>
+inline constexpr bool detail::vanishes_at_edge<BetaSpline> = true;
 
 }  // namespace waft

@@ -23,4 +23,19 @@ concept DifferentiableKernel = SmoothingKernel<K, T> && requires(const K& kernel
   { kernel.slope(s) } -> std::same_as<T>;
 };
 
+namespace detail {
+
+/// A failed concept would name the missing operation only after a dozen lines.
+template <class Kernel>
+consteval bool require_kernel() {
+  static_assert(SmoothingKernel<Kernel>,
+                "a kernel needs `shape(s_squared) const`, which returns the type that it takes");
+  return true;
+}
+
+/// Whether a kernel's shape is exactly zero on its edge, so that a clamp can stand for a mask.
+template <class Kernel>
+inline constexpr bool vanishes_at_edge = false;
+
+}  // namespace detail
 }  // namespace waft

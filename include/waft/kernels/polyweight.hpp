@@ -5,6 +5,7 @@
 
 #include <waft/core/detail/check.hpp>
 #include <waft/core/math.hpp>
+#include <waft/kernels/concepts.hpp>
 #include <waft/kernels/detail/quadrature.hpp>
 
 namespace waft {
@@ -50,6 +51,9 @@ struct Polyweight {
     return detail::power_normalisation(Exponent, dimensions);
   }
 };
+
+template <int Exponent>
+inline constexpr bool detail::vanishes_at_edge<Polyweight<Exponent>> = Exponent > 0;
 
 using Epanechnikov = Polyweight<1>;
 using Quadweight = Polyweight<4>;

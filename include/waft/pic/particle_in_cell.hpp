@@ -8,6 +8,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/archive_access.hpp>
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/field.hpp>
 #include <waft/core/mass_budget.hpp>
 #include <waft/core/particle_table.hpp>

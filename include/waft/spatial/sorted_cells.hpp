@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
 #include <span>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/cells.hpp>
@@ -46,6 +48,16 @@ class SortedCellSearch {
       };
       box.for_each_row([&](const Cell<D>& first) {
         const Index slot = table_.slot_of(first);
+        if constexpr (D > 1 && !std::same_as<Place, Bounds<D>>) {
+          // A long run is worth a square root, to cut it to the ellipsoid.
+          if (unwrapped == length && sorted_.starts[slot + length] - sorted_.starts[slot] > 32) {
+            const auto [low, high] = cells_.chord(place, first);
+            const Index skipped = std::clamp<Index>(low - first[0], 0, length);
+            visit_slots(slot + skipped,
+                        std::clamp<Index>(high - first[0] + 1, skipped, length) - skipped);
+            return;
+          }
+        }
         visit_slots(slot, unwrapped);
         if (unwrapped < length) [[unlikely]] {
           visit_slots(slot - column, length - unwrapped);

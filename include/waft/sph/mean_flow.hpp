@@ -8,6 +8,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/air_values.hpp>
 #include <waft/sph/detail/flow_setting.hpp>
 #include <waft/turbulence/gridded_flow.hpp>

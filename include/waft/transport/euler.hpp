@@ -26,7 +26,8 @@ class Euler : public detail::LangevinIntegrator<Euler<Drift>, Drift, 3> {
 
   template <Number T>
     requires DriftModel<Drift, T>
-  T step(Particle<T, 3>& particle, const T& time_left, const Normals<T>& normals) const {
+  [[gnu::always_inline]] T step(Particle<T, 3>& particle, const T& time_left,
+                                const Normals<T>& normals) const {
     const auto local = this->drift_at(particle.position, particle.time);
     Vec3<T> state = Base::first_three(particle.state);
     const LangevinTerms<T> terms = local.terms(state);

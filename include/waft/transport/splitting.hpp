@@ -45,7 +45,8 @@ class Splitting : public detail::LangevinIntegrator<Splitting<Drift>, Drift, 4> 
 
   template <Number T>
     requires DriftModel<Drift, T>
-  T step(Particle<T, 4>& particle, const T& time_left, const Normals<T>& normals) const {
+  [[gnu::always_inline]] T step(Particle<T, 4>& particle, const T& time_left,
+                                const Normals<T>& normals) const {
     const auto local = this->drift_at(particle.position, particle.time);
     const LangevinTerms<T> here = local.terms(Base::first_three(particle.state));
     const T full_step = T(1.0) / this->step_rate(here);
@@ -79,8 +80,9 @@ class Splitting : public detail::LangevinIntegrator<Splitting<Drift>, Drift, 4> 
 
  private:
   template <class Local, Number T>
-  static Vec3<T> kicked(const Local& local, const LangevinTerms<T>& terms, const Vec3<T>& state,
-                        const T& span, const Normals<T>& normals) {
+  [[gnu::always_inline]] static Vec3<T> kicked(const Local& local, const LangevinTerms<T>& terms,
+                                               const Vec3<T>& state, const T& span,
+                                               const Normals<T>& normals) {
     if constexpr (detail::Relaxes<Local, T>) {
       return local.relaxed(state, span, normals);
     } else {
@@ -94,8 +96,10 @@ class Splitting : public detail::LangevinIntegrator<Splitting<Drift>, Drift, 4> 
   /// The terms that the particle meets after flying for `span`. Beyond a surface or a wall, it
   /// meets the mirror image of the air inside.
   template <Number T>
-  [[nodiscard]] LangevinTerms<T> terms_after(const Particle<T, 4>& particle, const Vec3<T>& state,
-                                             const LangevinTerms<T>& now, const T& span) const {
+  [[nodiscard, gnu::always_inline]] LangevinTerms<T> terms_after(const Particle<T, 4>& particle,
+                                                                 const Vec3<T>& state,
+                                                                 const LangevinTerms<T>& now,
+                                                                 const T& span) const {
     const T flight = this->template direction<T>() * span;
     auto [position, signs] = this->walls_.template bounce<detail::HasDomain<Drift>>(
         particle.position, particle.position + flight * now.velocity);

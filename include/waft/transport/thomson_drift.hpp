@@ -46,8 +46,9 @@ class ThomsonDrift {
 
   template <Number T>
     requires detail::StressIn<Profile, T>
-  [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& position, const Vec3<T>& state,
-                                       const T& time) const {
+  [[nodiscard, gnu::always_inline]] LangevinTerms<T> terms(const Vec3<T>& position,
+                                                           const Vec3<T>& state,
+                                                           const T& time) const {
     if constexpr (detail::HasCovariance<Profile>) {
       return local(detail::internal, position, time).terms(state);
     } else {
@@ -57,7 +58,7 @@ class ThomsonDrift {
       const Vec3<T> variance = sigma * sigma;
       return {.velocity = wind + sigma * state,
               .relaxation_rate = {forcing / variance.x, forcing / variance.y, forcing / variance.z},
-              .acceleration = variation.gradient,
+              .acceleration = {variation.gradient.x, variation.gradient.y, variation.gradient.z},
               .change_rate = detail::change_rate_of(variation)};
     }
   }
@@ -65,7 +66,8 @@ class ThomsonDrift {
   /// For the library's integrators, which also need the relaxation that couples the components.
   template <Number T>
     requires detail::HasCovariance<Profile, T>
-  [[nodiscard]] auto local(detail::Internal /*tag*/, const Vec3<T>& position, const T& time) const {
+  [[nodiscard, gnu::always_inline]] auto local(detail::Internal /*tag*/, const Vec3<T>& position,
+                                               const T& time) const {
     if constexpr (detail::HasColumnAir<Profile>) {
       return detail::ColumnDrift<T>(profile_.column_air(detail::internal, position.z, time),
                                     kolmogorov_constant_);

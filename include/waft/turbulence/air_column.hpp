@@ -66,8 +66,9 @@ class AirColumn {
 
   /// Everything at once, for the library's drifts.
   template <Number T>
-  [[nodiscard]] detail::ColumnAir<T> column_air(detail::Internal /*tag*/, const T& height,
-                                                const T& time) const {
+  [[nodiscard, gnu::always_inline]] detail::ColumnAir<T> column_air(detail::Internal /*tag*/,
+                                                                    const T& height,
+                                                                    const T& time) const {
     // The comparison also sends NaN to the ground.
     const T z = math::min(math::select(height > T(0.0), height, 0.0), Table::top);
     const Reading<T> found =

@@ -48,7 +48,8 @@ class NeutralSL {
   }
 
   template <Number T>
-  [[nodiscard]] Turbulence<T> at(const Vec3<T>& position, const T& /*time*/) const {
+  [[nodiscard, gnu::always_inline]] Turbulence<T> at(const Vec3<T>& position,
+                                                     const T& /*time*/) const {
     const T& z = position.z;
     const T sigma_w = vertical_sigma(headroom(z));
     const T sigma_u = T(1.5) * sigma_w;
@@ -59,8 +60,8 @@ class NeutralSL {
   }
 
   template <Number T>
-  [[nodiscard]] SigmaVariation<T> sigma_variation(const Vec3<T>& position,
-                                                  const T& /*time*/) const {
+  [[nodiscard, gnu::always_inline]] SigmaVariation<T> sigma_variation(const Vec3<T>& position,
+                                                                      const T& /*time*/) const {
     const T room = headroom(position.z);
     const T slope = T(-0.75 * inverse_depth_) * vertical_sigma(room) / room;
     return {.gradient = {.z = math::select(room > T(least_headroom), slope, 0.0)}};

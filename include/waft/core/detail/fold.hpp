@@ -13,7 +13,7 @@ struct Folded {
 
 /// Reflects a height into the layer, as many times as it takes.
 template <Number T>
-Folded<T> fold(const Layer& layer, const T& height) {
+[[gnu::always_inline]] inline Folded<T> fold(const Layer& layer, const T& height) {
   const T ground(layer.ground);
   const T lid(layer.lid);
   const T inside = math::clamp(height, ground, lid);

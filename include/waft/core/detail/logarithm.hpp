@@ -17,7 +17,8 @@ namespace waft::detail {
 ///
 /// It writes x as 2^e m with m within a factor of √2 of 1, and sums ln m = 2 atanh((m-1) / (m+1)).
 template <class Real, class Arch>
-xsimd::batch<Real, Arch> log_of_normal(const xsimd::batch<Real, Arch>& x) {
+[[gnu::always_inline]] inline xsimd::batch<Real, Arch> log_of_normal(
+    const xsimd::batch<Real, Arch>& x) {
   using T = xsimd::batch<Real, Arch>;
   using Word = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
   using Words = xsimd::batch<Word, Arch>;
@@ -48,7 +49,8 @@ xsimd::batch<Real, Arch> log_of_normal(const xsimd::batch<Real, Arch>& x) {
 /// The natural logarithm of any numbers. xsimd's has a branch, across which a compiler does not
 /// share the work of a profile's value and gradient.
 template <class Real, class Arch>
-xsimd::batch<Real, Arch> logarithm(const xsimd::batch<Real, Arch>& x) {
+[[gnu::always_inline]] inline xsimd::batch<Real, Arch> logarithm(
+    const xsimd::batch<Real, Arch>& x) {
   using T = xsimd::batch<Real, Arch>;
   using Limits = std::numeric_limits<Real>;
   constexpr int lift = 60;

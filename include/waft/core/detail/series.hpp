@@ -25,21 +25,27 @@ constexpr std::array<double, Terms> inverse_factorials(int first, int stride) {
   return coefficients;
 }
 
-/// c[From] + c[From + 2] y + c[From + 4] y² + ...
-template <std::size_t From, Number T, std::size_t Terms>
-T every_other_term(const T& y, const std::array<double, Terms>& c) {
-  if constexpr (From + 2 >= Terms) {
+/// c[From] + c[From + Stride] y + c[From + 2 Stride] y² + ...
+template <std::size_t From, std::size_t Stride, Number T, std::size_t Terms>
+T spaced_terms(const T& y, const std::array<double, Terms>& c) {
+  if constexpr (From + Stride >= Terms) {
     return T(c[From]);
   } else {
-    return T(c[From]) + y * every_other_term<From + 2>(y, c);
+    return T(c[From]) + y * spaced_terms<From + Stride, Stride>(y, c);
   }
 }
 
-/// c[0] + c[1] x + c[2] x² + ..., as two Horner chains in x², which run side by side.
+/// c[0] + c[1] x + c[2] x² + ..., as two or four Horner chains, which run side by side.
 template <Number T, std::size_t Terms>
-T polynomial(const T& x, const std::array<double, Terms>& c) {
+[[gnu::always_inline]] inline T polynomial(const T& x, const std::array<double, Terms>& c) {
   const T squared = x * x;
-  return every_other_term<0>(squared, c) + x * every_other_term<1>(squared, c);
+  if constexpr (Terms < 10) {
+    return spaced_terms<0, 2>(squared, c) + x * spaced_terms<1, 2>(squared, c);
+  } else {
+    const T fourth = squared * squared;
+    return (spaced_terms<0, 4>(fourth, c) + x * spaced_terms<1, 4>(fourth, c)) +
+           squared * (spaced_terms<2, 4>(fourth, c) + x * spaced_terms<3, 4>(fourth, c));
+  }
 }
 
 template <Number T>

@@ -10,6 +10,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>

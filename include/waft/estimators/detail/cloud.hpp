@@ -5,6 +5,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/estimators/detail/mirror.hpp>
 #include <waft/estimators/detail/receptors.hpp>

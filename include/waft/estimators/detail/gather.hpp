@@ -3,9 +3,13 @@
 // Kernel sums at scattered receptors: each receptor asks a spatial index for its particles.
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/estimators/detail/cloud.hpp>
@@ -15,58 +19,85 @@
 
 namespace waft::detail {
 
+/// The receptors that have an image in `reached`, in an order that keeps neighbours together.
+template <int D>
+Slots receptors_within(const Bounds<D>& reached, const std::vector<Reflection>& reflections,
+                       const Scattered<D>& receptors, const Point<double, D>& reach, int threads) {
+  Bounds<D> wanted;
+  for (const Reflection& reflection : reflections) {
+    for (const Point<double, D>& corner : {reached.low, reached.high}) {
+      wanted = wanted.joined({reflection.image_of(corner), reflection.image_of(corner)});
+    }
+  }
+  const auto point = [&](Index n) { return Point<double, D>(&receptors.coeffRef(0, n)); };
+  Slots found = large_array<Slot>(receptors.cols());
+  Index count = 0;
+  for (Index n = 0; n < receptors.cols(); ++n) {
+    found[count] = static_cast<Slot>(n);
+    count += wanted.contains(point(n)) ? 1 : 0;
+  }
+
+  // Receptors that jump about miss the cache, and no loop's length is predicted.
+  int jumps = 0;
+  for (Index n = 1; n < count && count > 1024; n += count / 64) {
+    const Point<double, D> before = point(found[n - 1]);
+    jumps += Bounds<D>{before, before}.widened(2 * reach).contains(point(found[n])) ? 0 : 1;
+  }
+  Slots ordered = large_array<Slot>(count);
+  if (jumps < 32) {
+    std::copy_n(found.data(), count, ordered.data());
+    return ordered;
+  }
+  PointMatrix<double, D> points(D, count);
+  parallel_for_each({count, 4096}, threads, [&](Index n, Index /*block*/) {
+    std::copy_n(&receptors.coeffRef(0, found[n]), D, &points(0, n));
+  });
+  const auto cells = SortedCells::build(points, reach, threads);
+  parallel_for_each({count, 4096}, threads,
+                    [&](Index n, Index /*block*/) { ordered[n] = found[cells.order()[n]]; });
+  return ordered;
+}
+
 /// Sets each receptor's value to the sum of `sum_near(centre)` over its images. Mirroring
 /// a receptor is the same as mirroring every particle, and needs no larger index.
 template <class Real, int D, class SumNear>
 Values<double> sum_at_receptors(const Cloud<Real, D>& cloud, const Point<double, D>& reach,
                                 const Scattered<D>& receptors, int threads,
                                 const SumNear& sum_near) {
+  if (constexpr Index most = std::numeric_limits<std::int32_t>::max(); receptors.cols() > most) {
+    fail("there are ", receptors.cols(), " scattered receptors; the most is ", most);
+  }
   std::vector<Reflection> reflections = cloud.reflections(reach[D - 1]);
+  const Bounds<D> reached = cloud.bounds().widened(reach);
+  const Slots order = receptors_within(reached, reflections, receptors, reach, threads);
   for (Reflection& reflection : reflections) {
     reflection = reflection.inverse();
   }
-  const Bounds<D> reached = cloud.bounds().widened(reach);
-
-  const auto sum_at = [&](const Point<double, D>& receptor) {
-    double sum = 0;
-    for (const Reflection& reflection : reflections) {
-      if (const Point<double, D> centre = reflection.image_of(receptor); reached.contains(centre)) {
-        sum += sum_near(centre);
-      }
-    }
-    return sum;
-  };
 
   Values<double> values = large_array<double>(receptors.cols());
-  const auto sum_in_order = [&](std::span<const Slot> order) {
-    constexpr Index most = 256;
-    const Blocks blocks{values.size(), std::clamp<Index>(values.size() / 32, 1, most)};
-    parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
-      // A block is read and written in short loops of its own, whose cache misses overlap.
-      const Range range = blocks[block];
-      const auto number = [&](Index n) {
-        return order.empty() ? range.begin + n : order[range.begin + n];
-      };
-      Eigen::Matrix<double, D, most> points;
-      Eigen::Array<double, most, 1> sums;
+  values.setZero();
+  constexpr Index most = 256;
+  const Blocks blocks{order.size(), std::clamp<Index>(order.size() / 32, 1, most)};
+  parallel_for(blocks.count(), threads, [&](Index block, int /*worker*/) {
+    // A block is read and written in short loops of its own, whose cache misses overlap.
+    const Range range = blocks[block];
+    std::array<Point<double, D>, most> points;
+    std::array<double, most> sums{};
+    for (Index n = 0; n < range.size(); ++n) {
+      points[n] = Point<double, D>(&receptors.coeffRef(0, order[range.begin + n]));
+    }
+    for (const Reflection& reflection : reflections) {
       for (Index n = 0; n < range.size(); ++n) {
-        points.col(n) = receptors.col(number(n));
+        if (const Point<double, D> centre = reflection.image_of(points[n]);
+            reached.contains(centre)) {
+          sums[n] += sum_near(centre);
+        }
       }
-      for (Index n = 0; n < range.size(); ++n) {
-        sums[n] = sum_at(points.col(n));
-      }
-      for (Index n = 0; n < range.size(); ++n) {
-        values[number(n)] = sums[n];
-      }
-    });
-  };
-
-  // Once the particles outgrow the cache, it pays to take neighbouring receptors together.
-  if (constexpr Index cached = 65536; std::min(cloud.size(), receptors.cols()) > cached) {
-    sum_in_order(SortedCells::build(receptors, reach, threads).order());
-  } else {
-    sum_in_order({});
-  }
+    }
+    for (Index n = 0; n < range.size(); ++n) {
+      values[order[range.begin + n]] = sums[n];
+    }
+  });
   return values;
 }
 

@@ -9,6 +9,7 @@
 #include <numbers>
 #include <utility>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/fourier.hpp>
 #include <waft/estimators/detail/cloud.hpp>
 #include <waft/kernels/detail/scaled_kernel.hpp>

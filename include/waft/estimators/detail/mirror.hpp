@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/layer.hpp>
 

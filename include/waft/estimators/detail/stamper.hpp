@@ -33,7 +33,7 @@ class Stamper {
 
   /// Adds the given `planes` of each box in `range`, counted from the box's first.
   void add(const Stamps& stamps, Range range, Range planes, double* sums) const {
-    if (vector_span_ > width<T> || row_span_ > 6) {
+    if (vector_span_ > std::max(8, 2 * width<T>) || row_span_ > 6) {
       add_wide(*this, stamps, range, planes, sums);
       return;
     }
@@ -59,21 +59,24 @@ class Stamper {
     sums += planes.begin * self.plane_size_;
 
     for (Index i = range.begin; i < range.end; ++i) {
-      const T along = T(offsets[2][i]) + columns;
-      std::array<T, Rows> in_plane{};
-      unrolled<Rows>([&](auto row) {
-        const T down = T(offsets[1][i]) + T(row * self.step_[1]);
-        in_plane[row] = down * down + along * along;
-      });
       const T mass(masses[i]);
-      T across = T(offsets[0][i]) + shift;
-      double* box = sums + static_cast<Index>(starts[i]);
-      for (Index plane = planes.begin; plane < planes.end; ++plane) {
+      for (Index column = 0; column < self.vector_span_; column += width<T>) {
+        const T along = T(offsets[2][i] + static_cast<double>(column) * self.step_[2]) + columns;
+        std::array<T, Rows> in_plane;
         unrolled<Rows>([&](auto row) {
-          self.add_vector(box + row * self.row_length_, mass, across * across + in_plane[row]);
+          const T down = T(offsets[1][i]) + T(row * self.step_[1]);
+          in_plane[row] = down * down + along * along;
         });
-        across += T(self.step_[0]);
-        box += self.plane_size_;
+
+        T across = T(offsets[0][i]) + shift;
+        double* box = sums + static_cast<Index>(starts[i]) + column;
+        for (Index plane = planes.begin; plane < planes.end; ++plane) {
+          unrolled<Rows>([&](auto row) {
+            self.add_vector(box + row * self.row_length_, mass, across * across + in_plane[row]);
+          });
+          across += T(self.step_[0]);
+          box += self.plane_size_;
+        }
       }
     }
   }

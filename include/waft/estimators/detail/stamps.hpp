@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/estimators/detail/cloud.hpp>

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/simd.hpp>

@@ -22,6 +22,8 @@ class Shape {
   T operator()(const T& s_squared) const {
     if constexpr (!is_batch<T>) {
       return s_squared < edge_ ? kernel_->shape(s_squared) : 0;
+    } else if constexpr (vanishes_at_edge<Kernel>) {
+      return kernel_->shape(math::min(s_squared, edge_));
     } else if constexpr (SmoothingKernel<Kernel, T>) {
       return math::select(s_squared < T(edge_), kernel_->shape(s_squared), 0.0);
     } else {

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/simd.hpp>

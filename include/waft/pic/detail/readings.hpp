@@ -9,6 +9,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/estimators/detail/mirror.hpp>

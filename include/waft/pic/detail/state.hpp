@@ -7,6 +7,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/particle_store.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/sums.hpp>

@@ -10,6 +10,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstdint>
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/index_builder.hpp>
 
@@ -68,13 +70,8 @@ class Cells {
 
   template <class Derived>
   [[nodiscard]] Cell<D> cell_of(const Eigen::MatrixBase<Derived>& point) const {
-    // Cells too far out to number merge into the outermost, which only adds candidates.
-    constexpr double farthest = 0x1p61;
     Cell<D> cell;
-    unrolled<D>([&](auto axis) {
-      const double scaled = point[axis.value] * per_metre_[axis.value];
-      cell[axis.value] = static_cast<Index>(std::floor(std::clamp(scaled, -farthest, farthest)));
-    });
+    unrolled<D>([&](auto axis) { cell[axis.value] = cell_along(axis, point[axis.value]); });
     return cell;
   }
 
@@ -94,10 +91,34 @@ class Cells {
                      cell_of(region.high + reach_).min(occupied_.high)});
   }
 
+  /// The first and last cell of a row that the ellipsoid round `centre` can touch.
+  [[nodiscard]] std::array<Index, 2> chord(const Point<double, D>& centre,
+                                           const Cell<D>& row) const {
+    double room = 1 + 1e-9;
+    for (int axis = 1; axis < D; ++axis) {
+      const double place = in_cells(axis, centre[axis]);
+      const double gap =
+          std::abs(place - static_cast<double>(row[axis]) - 0.5) - (0.5 + 1e-15 * std::abs(place));
+      room -= gap * (gap + std::abs(gap)) / 2;
+    }
+    const double half = std::sqrt(std::max(room, 0.0)) * reach_[0];
+    return {cell_along(0, centre[0] - half), cell_along(0, centre[0] + half)};
+  }
+
   [[nodiscard]] const CellBox<D>& occupied() const { return occupied_; }
   [[nodiscard]] int slices() const { return slices_; }
 
  private:
+  [[nodiscard]] double in_cells(int axis, double coordinate) const {
+    // Cells too far out to number merge into the outermost, which only adds candidates.
+    constexpr double farthest = 0x1p61;
+    return std::min(std::max(coordinate * per_metre_[axis], -farthest), farthest);
+  }
+
+  [[nodiscard]] Index cell_along(int axis, double coordinate) const {
+    return static_cast<Index>(std::floor(in_cells(axis, coordinate)));
+  }
+
   Point<double, D> reach_;
   Point<double, D> per_metre_;
   Bounds<D> searched_;
@@ -115,7 +136,8 @@ class CellTable {
   CellTable(const Cells<D>& cells, Index points)
       : low_(cells.occupied().low), extent_(cells.occupied().high - low_ + 1) {
     // The least budget leaves each axis far longer than one search.
-    const auto budget = static_cast<double>(std::max<Index>(points + points / 2, 256 << (2 * D)));
+    const auto budget = static_cast<double>(std::max<Index>(
+        {points + points / 2, std::min<Index>(6 * points, 1 << 19), 256 << (2 * D)}));
     while (extent_.template cast<double>().prod() > budget) {
       Point<double, D> reaches = extent_.template cast<double>();
       reaches[0] /= cells.slices();

@@ -6,6 +6,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/run_options.hpp>
 

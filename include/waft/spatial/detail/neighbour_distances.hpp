@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/sorted_rows.hpp>

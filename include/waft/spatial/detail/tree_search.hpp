@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/index_builder.hpp>

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/scene.hpp>
 
 namespace waft::detail {

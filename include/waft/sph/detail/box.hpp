@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/grid.hpp>

@@ -8,6 +8,7 @@
 
 #include <Eigen/Geometry>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
 #include <waft/sph/boundaries.hpp>
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/crowd.hpp>
 #include <waft/sph/detail/rigid_body.hpp>
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/flow_domain.hpp>
 #include <waft/sph/detail/flow_pairs.hpp>
 #include <waft/sph/detail/flow_state.hpp>

@@ -10,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/spatial/detail/cells.hpp>
 #include <waft/sph/detail/box.hpp>
 #include <waft/sph/detail/polyhedron.hpp>

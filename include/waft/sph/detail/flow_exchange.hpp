@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/scene.hpp>
 
 namespace waft::detail {

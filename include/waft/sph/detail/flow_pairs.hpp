@@ -149,9 +149,9 @@ class FlowPairs {
         unrolled<D>([&](auto axis) {
           parting += (T(velocities(pair.place, axis.value)) - own[axis]) * pair.gap[axis];
         });
-        sum += pair.template fall<AntiCluster>() * T(sizes[pair.place]) * parting;
+        sum += pair.third_of_repulsion() * T(sizes[pair.place]) * parting;
       });
-      put<1>(found, group, {sum}, scales_.anti_cluster);
+      put<1>(found, group, {sum}, 3 * scales_.anti_cluster);
     }
   }
 
@@ -162,11 +162,11 @@ class FlowPairs {
       const T own = lanes_of(pressures, group)[0];
       Lanes<D> sums = zeros<D>();
       for_each_pair(block, group, [&](const Pair& pair) {
-        const T push = pair.template fall<AntiCluster>() * T(sizes[pair.place]) *
-                       (own + T(pressures[pair.place]));
+        const T push =
+            pair.third_of_repulsion() * T(sizes[pair.place]) * (own + T(pressures[pair.place]));
         unrolled<D>([&](auto axis) { sums[axis] += push * pair.gap[axis]; });
       });
-      put<D>(found, group, sums, scales_.anti_cluster);
+      put<D>(found, group, sums, 3 * scales_.anti_cluster);
     }
   }
 
@@ -185,12 +185,19 @@ class FlowPairs {
   struct Pair {
     Index place;
     Lanes<D> gap;
+    T squared;
     T distance;
     T closeness;
 
     template <class Kernel>
     [[nodiscard]] T fall() const {
       return -Kernel().slope(distance) * closeness;
+    }
+
+    /// A third of `fall<AntiCluster>()`, in the fewest operations. Sound spends its time here.
+    [[nodiscard]] T third_of_repulsion() const {
+      const T rest = math::max(T(2.0F) - squared * closeness, 0.0F);
+      return rest * rest * closeness;
     }
   };
 
@@ -229,13 +236,13 @@ class FlowPairs {
     for (Index n = group.candidates.begin; n < group.candidates.end; ++n) {
       Pair pair;
       pair.place = places[n];
-      T squared(1e-10F);
+      pair.squared = T(1e-10F);
       unrolled<D>([&](auto axis) {
         pair.gap[axis] = T(coordinates_(pair.place, axis.value)) - own[axis];
-        squared += pair.gap[axis] * pair.gap[axis];
+        pair.squared += pair.gap[axis] * pair.gap[axis];
       });
-      pair.closeness = rough_inverse_root(squared);
-      pair.distance = math::min(squared * pair.closeness, 2.0F);
+      pair.closeness = rough_inverse_root(pair.squared);
+      pair.distance = math::min(pair.squared * pair.closeness, 2.0F);
       visit(pair);
     }
   }
@@ -286,7 +293,7 @@ class FlowPairs {
         excess += fall * T(has_pressure[pair.place]) * (T(pressures[pair.place]) - pressure);
         unrolled<D>([&](auto j) {
           const T pull = fall * pair.gap[j];
-          crowding[j] += pair.template fall<AntiCluster>() * pair.gap[j];
+          crowding[j] += pair.third_of_repulsion() * pair.gap[j];
           unrolled<D>([&](auto i) {
             slopes[i + D * j] += pull * (T(velocities(pair.place, i.value)) - velocity[i]);
             if (i >= j) {
@@ -299,7 +306,7 @@ class FlowPairs {
                  renormalised(slopes, matrix, static_cast<float>(1e-4 / std::pow(unit, D)),
                               static_cast<float>(unit)),
                  1 / scales_.bandwidth);
-      put<D>(found.crowding, group, crowding, scales_.anti_cluster);
+      put<D>(found.crowding, group, crowding, 3 * scales_.anti_cluster);
       put<1>(found.unevenness, group, {excess}, 1 / scales_.falls);
       put<1>(found.packing, group, {packing}, 1 / scales_.heights);
     }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/candidates.hpp>
 #include <waft/sph/detail/neighbourhood.hpp>
 

@@ -9,6 +9,7 @@
 
 #include <Eigen/LU>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/checked_face.hpp>
 
 namespace waft::detail {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/sph/detail/flow_domain.hpp>
 
 namespace waft::detail {

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <waft/core/detail/bounds.hpp>
 #include <waft/kernels/anti_cluster.hpp>
 #include <waft/kernels/beta_spline.hpp>
 #include <waft/sph/detail/checked_face.hpp>

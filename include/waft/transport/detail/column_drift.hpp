@@ -16,7 +16,7 @@ class ColumnDrift {
   ColumnDrift(const ColumnAir<T>& air, double kolmogorov_constant)
       : air_(air), forcing_(T(kolmogorov_constant / 2) * air.dissipation) {}
 
-  [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& r) const {
+  [[nodiscard, gnu::always_inline]] LangevinTerms<T> terms(const Vec3<T>& r) const {
     const T inverse = T(1.0) / (air_.along * air_.across * air_.vertical);
     const Vec3<T> per_sigma =
         inverse *
@@ -32,7 +32,8 @@ class ColumnDrift {
         .change_rate = air_.change_rate};
   }
 
-  [[nodiscard]] Vec3<T> relaxed(const Vec3<T>& r, const T& span, const Normals<T>& normals) const {
+  [[nodiscard, gnu::always_inline]] Vec3<T> relaxed(const Vec3<T>& r, const T& span,
+                                                    const Normals<T>& normals) const {
     const T alpha = T(0.5) * forcing_ * span;
     const T noise = T(2.0) * math::sqrt(alpha);
     const T push_x = noise * air_.along * normals[0] - (alpha + alpha) * r.x;

@@ -23,7 +23,7 @@ struct PlainDrift {
   Vec3<T> position;
   T time;
 
-  [[nodiscard]] LangevinTerms<T> terms(const Vec3<T>& state) const {
+  [[nodiscard, gnu::always_inline]] LangevinTerms<T> terms(const Vec3<T>& state) const {
     return drift.terms(position, state, time);
   }
 };
@@ -61,7 +61,8 @@ Vec3<T> mirrored(const Local& local, const Vec3<T>& state, const Vec3<T>& signs)
 /// The exact solution of dr = -r dt/τ + spread √(2/τ) dW, over `spans` times τ, which is at most
 /// about 1. A span of zero changes nothing.
 template <Number T>
-T ornstein_uhlenbeck(const T& state, const T& spans, const T& spread, const T& normal) {
+[[gnu::always_inline]] inline T ornstein_uhlenbeck(const T& state, const T& spans, const T& spread,
+                                                   const T& normal) {
   const T loss = -small_expm1(-spans);
   return state + (spread * math::sqrt(loss * (T(2.0) - loss)) * normal - loss * state);
 }
