@@ -39,6 +39,7 @@ bool compare(validation::Table& table) {
       "clouds. The best isotropic bandwidth is found afresh for each time.\n");
   table.columns({"t", "best_h", "its_error", "automatic", "h_x", "h_y", "h_z"});
   bool passed = true;
+  double worst = 0;
   for (int t = 0; t < 6; ++t) {
     reference.advance_to(10 * (t + 1));
     const Grid<3> grid = boxes_round(clouds[t], layer.ground);
@@ -69,8 +70,10 @@ bool compare(validation::Table& table) {
     const Eigen::Vector3d h =
         CellListKDE<Quadweight>({.mirror = layer}).fitted(cloud(0), masses).bandwidth().in<3>();
     table.row({reference.time(), best_h, least, automatic, h.x(), h.y(), h.z()});
+    worst = std::max(worst, automatic / least);
     passed &= best_h > 0.3 && automatic <= least;
   }
+  validation::result("the square error is at most %.2f of it", worst);
   return passed;
 }
 

@@ -171,6 +171,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   const double fac2 = report("C above 2 ppm, SPH", scores_above(2, tracer, found.concentrations));
   report("C above 2 ppm, ThomsonDrift",
          scores_above(2, tracer, by_langevin(mean, measured.points)));
+  validation::result("hit rate %.2f for the wind; FAC2 %.2f for the tracer", hits, fac2);
   return hits >= 0.66 && fac2 >= 0.5;
 }
 

@@ -35,7 +35,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     table.row({z, air.velocities(0, n)});
     error = std::max(error, std::abs(air.velocities(0, n) - 4 * z * (1 - z)));
   }
-  std::printf("The largest error is %.2f%% of the peak\n", 100 * error);
+  validation::result("within %.1f%% of the peak", 100 * error);
   return error < 0.02;
 }
 

@@ -22,6 +22,8 @@ bool check(validation::Table& table) {
     table.row({(n + 1) * convective_case::interval, heights(n, 0), heights(n, 1), heights(n, 2),
                heights(n, 3)});
   }
+  validation::result("the high maximum comes down to %.2f h, and the low one rises to %.2f h",
+                     heights.col(0).minCoeff(), heights.col(2).maxCoeff());
   return heights.col(0).minCoeff() < 0.25 && heights.col(2).maxCoeff() > 0.5;
 }
 

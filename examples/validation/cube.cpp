@@ -149,6 +149,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   for (const std::vector<double>& row : rows) {
     table.row(row);
   }
+  validation::result("separation %.2f H and reattachment %.2f H", rows.back()[1], rows.back()[2]);
   return passed;
 }
 

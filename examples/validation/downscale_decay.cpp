@@ -41,8 +41,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     tke_error = std::max(tke_error, std::abs(k / tke * std::pow(g, 1 / destruction) - 1));
     frequency_error = std::max(frequency_error, std::abs(omega / frequency * g - 1));
   }
-  std::printf("The largest errors are %.2f%% in k and %.2f%% in ω\n", 100 * tke_error,
-              100 * frequency_error);
+  validation::result("within %.1f%% in k and %.1f%% in ω", 100 * tke_error, 100 * frequency_error);
   return tke_error < 0.03 && frequency_error < 0.03;
 }
 

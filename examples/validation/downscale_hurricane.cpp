@@ -141,16 +141,20 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   std::puts("The rms horizontal wind, and the rms vector errors, in m/s");
   table.columns({"box_km", "z", "wind", "interpolated", "downscaled"});
   bool passed = true;
+  Eigen::Array2d squares = Eigen::Array2d::Zero();
   for (const int size : {2, 6, 12}) {
     const Errors errors = trial.errors(size);
     for (int level = 0; level < Errors::levels; ++level) {
       const Eigen::Array4d rms = (errors.sums.row(level) / errors.sums(level, 0)).sqrt();
+      squares += rms.tail<2>().square();
       table.row({size * ratio * wrf.cells().width(0, 0) / 1000,
                  wrf.cells().centre(wrf.cells().index_of({0, 0, level})).z(), rms[1], rms[2],
                  rms[3]});
     }
     passed = passed && errors.is_sound;
   }
+  validation::result("the rms error is %.2f times that of interpolation",
+                     std::sqrt(squares[1] / squares[0]));
   return passed;
 }
 

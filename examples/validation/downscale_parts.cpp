@@ -66,9 +66,10 @@ bool check(validation::Table& table) {
   passed = compare_transport<3>(table, 4, 16) && passed;
 
   std::puts("\nThe Poisson solver\n cells     error  order");
+  double order = 0;
   for (const int cells : {11, 23, 47}) {
     const double error = poisson_error(2 * cells + 1);
-    const double order = std::log(poisson_error(cells) / error) / std::log(2 + 1.0 / cells);
+    order = std::log(poisson_error(cells) / error) / std::log(2 + 1.0 / cells);
     std::printf("%6d %9.2e %6.2f\n", 2 * cells + 1, error, order);
     passed = passed && order > 1.9;
   }
@@ -81,6 +82,7 @@ bool check(validation::Table& table) {
     std::printf("%10d %10.4f %17.3f\n", per_cell, noise, noise * std::sqrt(per_cell));
     passed = passed && std::abs(noise * std::sqrt(per_cell) / first - 1) < 0.11;
   }
+  validation::result("order %.2f; noise %.2f σ / √particles", order, first);
   return passed;
 }
 

@@ -65,6 +65,8 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     return true;
   }
 
+  validation::result("TGS is within %.3f of the maximum",
+                     std::ranges::max(profiles, {}, &grid_case::Profile::error).error);
   const auto constant = simulate(exact, "constant", 2);
   const auto sthit = simulate(exact, "sthit", 2);
   return is_accurate(profiles) && is_accurate(simulate(exact, "tls", 2)) &&

@@ -1,6 +1,7 @@
 // Shao and Yee (2004) say that in Prairie Grass 5,000 particles with a kernel are as good as 50,000
 // in boxes of 2 m by 0.1 m. This finds the true factor, and how it falls with better boxes.
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
@@ -46,10 +47,14 @@ bool compare(validation::Table& table) {
   for (const double height : {0.5, 1.0, 2.0}) {
     report(0, 10 * height, height, square_error(BoxCounter({.size = {10 * height, height}})));
   }
-  for (const double h : {1.0, 2.0, 3.0}) {
-    report(1, h, h, square_error(CellListKDE<Quadweight>({.bandwidth = h})));
-  }
-  return report(1, 0, 0, square_error(CellListKDE<Quadweight>())) > 1;
+  const auto factor_at = [&](double h) {
+    return report(1, h, h,
+                  square_error(CellListKDE<Quadweight>({.bandwidth = h > 0 ? h : PerAxis()})));
+  };
+  const std::array factors{factor_at(1), factor_at(2), factor_at(3), factor_at(0)};
+  validation::result("%.0f times at h = 2 m, and %.0f with the automatic bandwidth", factors[1],
+                     factors[3]);
+  return factors[3] > 1;
 }
 
 }  // namespace

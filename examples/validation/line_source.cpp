@@ -25,7 +25,8 @@ double width(const waft::GridTurbulence::Parameters& tunnel, double distance) {
 
 bool check(validation::Table& table, const validation::Flags& flags) {
   const auto folder = validation::data_folder(flags, "line_source");
-  table.columns({"source_over_M", "x_over_M", "measured_mm", "model_mm", "ratio"});
+  table.columns({"source_over_M", "x_over_M", "measured_mm", "model_mm", "ratio"},
+                flags.has("--out"));
   std::vector<double> logs;
   const auto compare = [&](const validation::CsvFile& file, std::size_t row, double mesh,
                            const waft::GridTurbulence::Parameters& tunnel) {
@@ -56,9 +57,9 @@ bool check(validation::Table& table, const validation::Flags& flags) {
 
   const Eigen::Map<Eigen::ArrayXd> all(logs.data(), std::ssize(logs));
   const double scatter = std::sqrt(all.square().mean());
-  std::printf(
-      "\nGeometric mean ratio %.3f, root mean square error %.1f%%, and %td of %td within 25%%\n",
-      std::exp(all.mean()), 100 * scatter, ((all.exp() - 1).abs() <= 0.25).count(), all.size());
+  validation::result("%.2f of the measured on average; rms error %.0f%%; %td of %td within 25%%",
+                     std::exp(all.mean()), 100 * scatter, ((all.exp() - 1).abs() <= 0.25).count(),
+                     all.size());
   return scatter < 0.2;
 }
 

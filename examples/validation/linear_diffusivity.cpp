@@ -95,9 +95,11 @@ bool reproduce_paper(validation::Table& table) {
                  "gamma_2", "gamma_3"},
                 true);
   bool passed = true;
+  std::array<double, 3> worst{};
   for (const auto& [figure, scheme, start, steps, expected] : runs) {
     const Eigen::ArrayXd heights = final_heights(schemes[scheme], start, steps, particles);
     const double distance = linear_case::distance_from_exact(heights, start);
+    worst[scheme] = std::max(worst[scheme], distance);
     if (figure > 0) {
       add_curve(table, figure, start, steps, heights);
     }
@@ -106,6 +108,9 @@ bool reproduce_paper(validation::Table& table) {
     std::printf(std::isnan(expected) ? "\n" : " %9.3f\n", expected);
     passed = passed && (std::isnan(expected) || std::abs(distance - expected) < noise);
   }
+  validation::result(
+      "distance at most %.3f for Ermak-Nasstrom and %.3f for two-normal; %.2f for Gaussian",
+      worst[1], worst[2], worst[0]);
   return passed;
 }
 

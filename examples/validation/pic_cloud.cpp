@@ -108,6 +108,10 @@ bool reproduce_paper(validation::Table& table) {
     for (Eigen::Index level = 0; level < found.z.size(); ++level) {
       table.row({ground ? 1.0 : 0.0, found.z[level], found.simulated[level], found.exact[level]});
     }
+    if (ground) {
+      validation::result("within %.2f%% of the peak, and %.2f%% in σ", found.error,
+                         std::abs(found.sigma_error));
+    }
     passed = passed && found.error < 5 && std::abs(found.sigma_error) < 3;
   }
 

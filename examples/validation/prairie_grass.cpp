@@ -149,6 +149,7 @@ void print_scores(const Eigen::ArrayXXd& cases) {
   for (int arc = 0; arc < arcs; ++arc) {
     groups.emplace_back(std::to_string(50 << arc) + " m", cases.row(1) == radius_of(arc));
   }
+  std::array<waft::Scores, 2> overall{};
   for (int quantity = 0; quantity < 2; ++quantity) {
     std::printf("\n%-22s pairs   FAC2     FB   NMSE     MG     VG\n",
                 quantity == 0 ? "Crosswind integral" : "Arc maximum");
@@ -158,9 +159,12 @@ void print_scores(const Eigen::ArrayXXd& cases) {
         const waft::Scores s = waft::score(observed, cases.row(2 + quantity).transpose());
         std::printf("%-22s %5td %6.3f %6.3f %6.3f %6.3f %6.3f\n", name.c_str(), s.pairs, s.fac2,
                     s.fb, s.nmse, s.mg, s.vg);
+        overall[quantity] = name == "all" ? s : overall[quantity];
       }
     }
   }
+  validation::result("crosswind integrals: FAC2 %.2f, FB %.2f, VG %.2f; arc maxima: FAC2 %.2f",
+                     overall[0].fac2, overall[0].fb, overall[0].vg, overall[1].fac2);
 }
 
 bool run_trials(validation::Table& table, const validation::Flags& flags) {

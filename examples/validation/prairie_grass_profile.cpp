@@ -35,9 +35,9 @@ bool compare(validation::Table& table) {
               many.second);
 
   const Profile ratio = smooth.first / observed;
-  std::printf("Up to 1.5 m, the kernel estimate is %.0f%% of the observed value.\n",
-              100 * ratio.head<3>().mean());
   std::puts("No constant of the model is tuned to these measurements.");
+  validation::result("up to 1.5 m, the kernel estimate is %.0f%% of the observed value",
+                     100 * ratio.head<3>().mean());
   return (ratio > 0.5 && ratio < 2).all();
 }
 

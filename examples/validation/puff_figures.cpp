@@ -98,10 +98,12 @@ bool reproduce(validation::Table& table) {
     std::puts("");
   }
 
-  bool all_hold = true;
+  int claims = 0;
+  int held = 0;
   const auto claim = [&](const char* words, bool holds) {
     std::printf("%s  %s\n", holds ? "holds" : "FAILS", words);
-    all_hold &= holds;
+    ++claims;
+    held += holds ? 1 : 0;
   };
   const auto late_error = [](const auto& areas) { return (areas.tail(4) - 1).abs().mean(); };
   std::puts("");
@@ -119,7 +121,8 @@ bool reproduce(validation::Table& table) {
         parabolic_peak(5, 0) < std::min(1.0, parabolic_area(5, 0)));
   claim("10: from 30 s on, both areas are within 5% on average",
         std::max(late_error(parabolic_area.row(5)), late_error(quadweight_area.row(5))) < 0.05);
-  return all_hold;
+  validation::result("%d of %d claims hold", held, claims);
+  return held == claims;
 }
 
 }  // namespace

@@ -41,6 +41,7 @@ bool compare(validation::Table& table) {
   for (const double fraction : {0.4, 0.1}) {
     worst_error(2, fraction, moments_with(Splitting(drift, {.step_fraction = fraction})));
   }
+  validation::result("every moment within %.2f%%; with Euler steps, %.2f%%", standard, euler);
   return standard <= euler && standard < 0.6;
 }
 

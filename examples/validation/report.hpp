@@ -76,6 +76,14 @@ class Table {
   bool quiet_ = false;
 };
 
+/// Prints a case's figure for the first table of docs/validation.md, as `printf` would.
+template <class... Values>
+void result(const char* format, Values... values) {
+  std::fputs("\nResult: ", stdout);
+  std::printf(format, values...);
+  std::puts("");
+}
+
 /// Thrown by a program that has no measurements to work on, which is no failure.
 struct Skipped : std::runtime_error {
   using std::runtime_error::runtime_error;

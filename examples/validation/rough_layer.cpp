@@ -19,7 +19,8 @@ constexpr double length = 8;
 constexpr double u_star = 0.188;
 constexpr double roughness = 0.29e-3;
 
-/// Eqs. 5.15 and 11.1, held above 0.9 of the depth.
+/// A logarithmic wind with the turbulence of eqs. 5.15 and 11.1, held above 0.9 of the depth. The
+/// paper gives no profile of wind or TKE.
 AirState<2> layer(const Vector2d& point, double /*time*/) {
   const double z = std::clamp(point.y(), 2 * roughness, 0.9 * depth);
   return {.velocity = {u_star / 0.4 * std::log(z / roughness), 0},
@@ -73,19 +74,19 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     return AirState<2>{{air.velocities(0, 0), 0}, air.tke[0], air.dissipation[0]};
   };
   const Eigen::ArrayXXd own = followed(in_balance, spacing);
-  const Eigen::ArrayXXd paper = followed(layer, spacing);
+  const Eigen::ArrayXXd assumed = followed(layer, spacing);
 
-  table.columns({"z", "u_inlet", "k_inlet", "u_end", "k_end", "paper_u_inlet", "paper_k_inlet",
-                 "paper_u_end", "paper_k_end"},
+  table.columns({"z", "u_inlet", "k_inlet", "u_end", "k_end", "log_u_inlet", "log_k_inlet",
+                 "log_u_end", "log_k_end"},
                 true);
   for (Eigen::Index n = 0; n < own.rows(); ++n) {
-    table.row({own(n, 0), own(n, 1), own(n, 2), own(n, 3), own(n, 4), paper(n, 1), paper(n, 2),
-               paper(n, 3), paper(n, 4)});
+    table.row({own(n, 0), own(n, 1), own(n, 2), own(n, 3), own(n, 4), assumed(n, 1), assumed(n, 2),
+               assumed(n, 3), assumed(n, 4)});
   }
-  std::printf("%-56s%8s%8s\n", "The largest differences, in %", "wind", "TKE");
+  std::printf("%-60s%8s%8s\n", "The largest differences, in %", "wind", "TKE");
   const auto report = [](const char* name, const Eigen::ArrayXXd& to, const Eigen::ArrayXXd& from) {
     const Eigen::Array2d largest = 100 * (to / from - 1).abs().colwise().maxCoeff();
-    std::printf("%-56s%8.1f%8.1f\n", name, largest[0], largest[1]);
+    std::printf("%-60s%8.1f%8.1f\n", name, largest[0], largest[1]);
     return largest[0] < 5 && largest[1] < 15;
   };
   const auto change = [&](const char* name, const Eigen::ArrayXXd& rows) {
@@ -93,12 +94,15 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   };
   const Eigen::Index levels = own.rows();
   const bool logarithmic =
-      report("The balanced layer, from the paper's, in the lowest tenth",
-             own.block(0, 1, levels / 10, 2), paper.block(0, 1, levels / 10, 2));
+      report("The balanced layer, from the logarithmic, in the lowest tenth",
+             own.block(0, 1, levels / 10, 2), assumed.block(0, 1, levels / 10, 2));
   const bool kept = change("The balanced layer, after 8 m", own);
   const bool lower_half =
-      change("The paper's layer, after 8 m, in the lower half", paper.topRows(levels / 2));
-  change("The same at all heights, where its TKE nearly vanishes", paper);
+      change("The logarithmic layer, after 8 m, in the lower half", assumed.topRows(levels / 2));
+  change("The same at all heights, where its TKE nearly vanishes", assumed);
+  validation::result("a balanced layer keeps its wind to %.1f%%, and its TKE to %.1f%%",
+                     100 * (own.col(3) / own.col(1) - 1).abs().maxCoeff(),
+                     100 * (own.col(4) / own.col(2) - 1).abs().maxCoeff());
   return logarithmic && kept && lower_half;
 }
 

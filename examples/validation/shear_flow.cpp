@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
+#include <map>
 #include <string>
 
 #include <waft/sph/sph.hpp>
@@ -26,8 +27,8 @@ constexpr int towers = 6;
 constexpr int levels = 30;
 const Array<double, towers, 1> distances{0.96, 1.92, 2.88, 3.83, 4.79, 6.52};
 
-/// The layer in which a k-ε model is in balance (eqs. 5.15 and 11.1). The TKE is shared among the
-/// components in the ratios of `shares` squared.
+/// A logarithmic wind, with the turbulence that balances it (eqs. 5.15 and 11.1). The TKE is shared
+/// among the components in the ratios of `shares` squared.
 MeasuredProfile layer(const Eigen::Vector3d& shares, double correlation) {
   MeasuredProfile::Parameters table;
   for (int n = 0; n <= 100; ++n) {
@@ -118,6 +119,7 @@ bool check(validation::Table& table, const validation::Flags& flags) {
   std::string verdicts =
       "\nThe rms factor from Thomson's model, isotropic and with the full stress\n";
   bool passed = true;
+  std::map<std::string, double> factors;
   for (const std::string closure : validation::closure_names) {
     for (const bool sub_particle : {false, true}) {
       const std::string name = closure + (sub_particle ? ", sub-particle" : "");
@@ -129,11 +131,14 @@ bool check(validation::Table& table, const validation::Flags& flags) {
       std::snprintf(line.data(), line.size(), "   %-25s%8.2f%8.2f\n", name.c_str(), gap(isotropic),
                     gap(real));
       verdicts += line.data();
+      factors[name] = gap(real);
       // TLS is the isotropic model's own diffusivity, but for the layer's inhomogeneity.
       passed = passed && (closure != "tls" || gap(isotropic) < 1.25);
     }
   }
   std::fputs(verdicts.c_str(), stdout);
+  validation::result("an rms factor of %.2f with TGS, and %.2f with Sc = 0.72", factors["tgs"],
+                     factors["constant"]);
   return passed;
 }
 

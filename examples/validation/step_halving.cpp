@@ -89,6 +89,7 @@ bool check(validation::Table& table) {
       "Changes in %: the largest beyond three standard errors, that of the sum, and its noise\n");
   std::printf("%-28s%20s%20s%20s\n", "", "concentration", "deposit", "footprint");
   bool passed = true;
+  double worst = 0;
   const auto compare = [&](const char* name, const Site& site, const auto& whole,
                            const auto& half) {
     Eigen::Array<double, 9, 1> found;
@@ -103,6 +104,7 @@ bool check(validation::Table& table) {
     std::puts("");
     std::fflush(stdout);
     table.row({found.begin(), found.end()});
+    worst = std::max({worst, found[0], found[3], found[6]});
     passed = passed && found.allFinite() && std::max({found[0], found[3], found[6]}) < 2;
   };
   const auto langevin = [&](const char* name, const Site& site, const auto& drift) {
@@ -126,6 +128,7 @@ bool check(validation::Table& table) {
                      {.step_fraction = RandomWalkOptions().step_fraction / 2}));
   langevin("the roof of the block", {0.5, 1, 2, 200'000, {12.5, 7, block_case::Filling{}.roof}},
            ThomsonDrift(block_case::flow()));
+  validation::result("no box changes by more than %.1f%% beyond its noise", worst);
   return passed;
 }
 

@@ -36,8 +36,11 @@ bool stays_mixed() {
   unmixing("two-normal, the paper's step, no curvature terms", TwoNormalScheme(), tangent);
   const double paper = unmixing("Ermak-Nasstrom, the paper's step", ErmakNasstromScheme(), fixed);
   unmixing("two-normal, the paper's step", TwoNormalScheme(), fixed);
-  return unmixing("two-normal, the step limit (the default)", TwoNormalScheme(), {}) < 2 &&
-         paper < 4;
+  const double standard =
+      unmixing("two-normal, the step limit (the default)", TwoNormalScheme(), {});
+  validation::result("even to %.1f%% by default, and %.1f%% with the paper's step", standard,
+                     paper);
+  return standard < 2 && paper < 4;
 }
 
 /// Mean x, mean z, σx, σy and σz.

@@ -63,6 +63,7 @@ bool check(validation::Table& table) {
   std::printf("%-32s%-10s%14s%14s%14s\n", "", "", "concentration", "mean velocity", "sigma");
   bool passed = true;
   double number = 0;
+  Eigen::Array2d largest = Eigen::Array2d::Zero();
   for (const Case& column : columns()) {
     const auto judge = [&](const auto& drift, int kind) {
       const auto found =
@@ -75,6 +76,7 @@ bool check(validation::Table& table) {
       std::printf("%-32s%-10s%14.1f%14.1f%14.1f\n", column.name, kind == 0 ? "Thomson" : "skewed",
                   worst[0], worst[1], worst[2]);
       table.row({number, 1.0 * kind, worst[0], worst[1], worst[2]});
+      largest[0] = std::max(largest[0], worst.maxCoeff());
       passed = passed && worst.maxCoeff() < 100 * tolerance;
     };
     judge(ThomsonDrift(column.air), 0);
@@ -90,6 +92,7 @@ bool check(validation::Table& table) {
   };
   const auto judge = [&](const char* name, const auto& found) {
     print(name, found);
+    largest[1] = std::max({largest[1], 100 * found.levels, 100 * found.boxes, 100 * found.block});
     passed = passed && std::max({found.levels, found.boxes, found.block}) < tolerance &&
              found.fastest < 7 && found.inside == 0;
   };
@@ -100,6 +103,7 @@ bool check(validation::Table& table) {
   const GriddedFlow flow = block_case::flow(false);
   judge("random walk, TKE",
         block_case::mixing_of(RandomWalk(flow, ProfileDiffusivity(flow)), 300'000, 30));
+  validation::result("within %.1f%% in layers, and %.1f%% round a block", largest[0], largest[1]);
   return passed;
 }
 

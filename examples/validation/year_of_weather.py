@@ -73,7 +73,7 @@ def main() -> None:
           f"and a month {one.seconds:.0f} s and {one.megabytes:.0f} MB.")
     print(f"The mean's error is {100 * year.error[peak] / year.mean[peak]:.2f}% at its peak, "
           f"{np.median(shares):.2f}% at the median node and {shares.max():.2f}% at most.")
-    print(f"Two seeds of the month differ by {scatter:.2f} standard errors, root mean square.\n")
+    print(f"Result: two seeds differ by {scatter:.2f} standard errors, root mean square\n")
     # Some hundreds of nodes are independent, which makes the scatter uncertain by about 4%.
     if not (year.finite and year.megabytes < 1.2 * one.megabytes and abs(scatter - 1) < 0.16):
         sys.exit("FAILED")

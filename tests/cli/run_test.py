@@ -31,7 +31,7 @@ class Run(CommandCase):
 
     def test_the_shipped_scenarios_run_as_they_are(self):
         scenarios = sorted(SCENARIOS.glob("*.toml"))
-        self.assertEqual(len(scenarios), 3)
+        self.assertEqual(len(scenarios), 4)
         for scenario in scenarios:
             values = np.array(list(columns(self.waft("run", scenario).stdout).values()))
             self.assertTrue(np.isfinite(values).all())

@@ -200,9 +200,9 @@ TEST_CASE("a cloud fills the space between a ground and a lid") {
 TEST_CASE("continuous sources add up to the steady plumes, as far as the open sides") {
   ParticleInCell model(UniformWind(1), grounded, cells({-20, -30, 0}, 2, {50, 30, 20}));
   model.release(
-      ContinuousSource{.position = {0, -4, 5}, .rate = 1, .particles = 400'000, .duration = 200});
+      ContinuousSource{.position = {0, -4, 5}, .rate = 1, .particles = 500'000, .duration = 200});
   model.release(
-      ContinuousSource{.position = {20, 9, 0}, .rate = 2, .particles = 400'000, .duration = 200});
+      ContinuousSource{.position = {20, 9, 0}, .rate = 2, .particles = 500'000, .duration = 200});
   model.advance_to(200);
   for (const double x : {45.0, 65.0, 79.0}) {
     const Eigen::Matrix3Xd plane =
@@ -210,7 +210,7 @@ TEST_CASE("continuous sources add up to the steady plumes, as far as the open si
     const Eigen::ArrayXd exact = steady_plume(plane, {0, -4, 5}, 1) +
                                  steady_plume(plane, {0, -4, -5}, 1) +
                                  4 * steady_plume(plane, {20, 9, 0}, 1);
-    // The fullest cells have under 100 particles, whose counts would err by over 5% at random.
+    // The fullest cells have about 100 particles, whose counts would err by over 5% at random.
     const Eigen::ArrayXd found = model.concentration(plane).values();
     CHECK((found - exact).matrix().norm() < 0.05 * exact.matrix().norm());
     CHECK(found.sum() / exact.sum() == doctest::Approx(1).epsilon(0.01));

@@ -65,9 +65,10 @@ class SphFlow {
     return {setting_, sums.means()};
   }
 
-  /// Averages over the time in which the rms wind goes half the length of the box, again and again,
-  /// and returns the first mean that is like the one before. The rms change of the velocity, and
-  /// the changes of the total TKE and pollutant, are then within the tolerance.
+  /// Averages again and again, and returns the first mean that is like the one before. The rms
+  /// change of the velocity, and the changes of the total TKE and pollutant, are then within the
+  /// tolerance. Each mean lasts while the rms wind goes half the length of the box, or a third of
+  /// the run so far if that is longer, so that a wake's wavering averages out.
   MeanFlow<D> advance_to_steady_state(const SteadyStateOptions& options = {}) {
     detail::require_positive("tolerance", options.tolerance);
     detail::require_positive("max_flushes", options.max_flushes);
@@ -77,12 +78,12 @@ class SphFlow {
     const double start = time();
     detail::AirTable<D> means;
     detail::undone_if_cancelled(state_, options.progress, [&] {
-      for (int halves = 1; halves <= 2 * options.max_flushes; ++halves) {
+      for (int count = 1; time() - start < options.max_flushes * flush; ++count) {
         detail::FlowSums<D> sums(*setting_);
-        run(start + halves * flush / 2, &sums,
+        run(time() + std::max(flush / 2, (time() - start) / 3), &sums,
             [&] { detail::report(options.progress, (time() - start) / (time() - start + flush)); });
         const detail::AirTable<D> before = std::exchange(means, sums.means());
-        if (halves > 2 && are_alike(before, means, options.tolerance)) {
+        if (count > 2 && are_alike(before, means, options.tolerance)) {
           return;
         }
       }

@@ -12,6 +12,7 @@
 #include <waft/core/detail/clock.hpp>
 #include <waft/core/detail/fold.hpp>
 #include <waft/core/detail/simd.hpp>
+#include <waft/core/detail/vectors.hpp>
 #include <waft/core/domain.hpp>
 #include <waft/core/layer.hpp>
 #include <waft/core/math.hpp>
