@@ -8,12 +8,14 @@ set(gcc g++)
 set(clang clang++-19)
 find_program(python python3 HINTS /usr/bin REQUIRED)
 find_path(eigen Eigen/Core PATH_SUFFIXES eigen3 REQUIRED)
+file(GLOB xsimd /usr/lib/*/cmake/xsimd)
 
 # Configures and builds `source` with the options that follow, and runs `command` there.
 function(add_build name source command)
   add_test(NAME ${name} COMMAND ${CMAKE_CTEST_COMMAND}
     --build-and-test ${source} ${PROJECT_BINARY_DIR}/${name} --build-generator Ninja
-    --build-noclean --build-options ${ARGN} --test-command ${command})
+    --build-noclean --build-options -DFETCHCONTENT_FULLY_DISCONNECTED=ON ${ARGN}
+    --test-command ${command})
 endfunction()
 
 # The core tests, in each way at least once. The longest come first.
@@ -30,10 +32,12 @@ if(NOT has_avx512)
   set(compile_only -DCMAKE_CROSSCOMPILING_EMULATOR=true -DCMAKE_SYSTEM_NAME=Linux)
 endif()
 add_core_tests(aarch64 aarch64-linux-gnu-g++ Release armv8-a -DCMAKE_CXX_FLAGS_RELEASE=-O1
-  -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64
-  -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64 -DCMAKE_EXE_LINKER_FLAGS=-static)
+  -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -Dxsimd_DIR=${xsimd}
+  -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64)
+set_tests_properties(aarch64 PROPERTIES ENVIRONMENT QEMU_LD_PREFIX=/usr/aarch64-linux-gnu)
+# Eigen adds an offset to a null pointer for a row of an empty matrix.
 add_core_tests(sanitizers ${clang} Debug x86-64 "-DCMAKE_CXX_FLAGS_DEBUG=-O1 -D_GLIBCXX_ASSERTIONS \
--fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all")
+-fsanitize=address,undefined,float-cast-overflow -fno-sanitize=pointer-overflow -fno-sanitize-recover=all")
 add_core_tests(gcc_release_sse2_serial ${gcc} Release x86-64 -DWAFT_OPENMP=OFF)
 add_core_tests(gcc_debug_avx512 ${gcc} Debug x86-64-v4 ${compile_only})
 add_core_tests(clang_release_avx512_serial ${clang} Release x86-64-v4 -DWAFT_OPENMP=OFF ${compile_only})
@@ -48,7 +52,7 @@ add_build(installed ${user} user -DCMAKE_CXX_COMPILER=${clang} -DHOW=components
 add_build(archive ${user} user -DCMAKE_CXX_COMPILER=${gcc} -DHOW=package
   -DCMAKE_PREFIX_PATH=${copies}/unpacked)
 add_build(fetch_content ${user} user -DCMAKE_CXX_COMPILER=${clang} -DHOW=fetch
-  -DWAFT_AT=file://${copies}/repository)
+  -DFETCHCONTENT_FULLY_DISCONNECTED=OFF -DWAFT_AT=file://${copies}/repository)
 add_build(subdirectory ${user} user -DCMAKE_CXX_COMPILER=${clang} -DHOW=subdirectory
   -DWAFT_AT=${copies}/repository -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON)
 set_tests_properties(installed archive fetch_content subdirectory PROPERTIES FIXTURES_REQUIRED copies)

@@ -35,7 +35,9 @@ class PlainFlags(Compiling):
         everything = "".join(f"#include <{header}>\n" for header in HEADERS)
         self.assertEqual(self.compile(GCC, everything, "-c", "-o", "other.o"), (0, ""))
         program = everything + (HERE / "user" / "user.cpp").read_text()
-        self.assertEqual(self.compile(GCC, program, "-O2", "other.o", "-o", "user"), (0, ""))
+        libraries = subprocess.check_output(["mpicc", "--showme:link"], text=True).split()
+        self.assertEqual(self.compile(GCC, program, "-O2", "other.o", "-o", "user", *libraries),
+                         (0, ""))
         subprocess.run([self.folder / "user"], check=True)
 
 
