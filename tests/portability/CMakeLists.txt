@@ -38,6 +38,8 @@ set_tests_properties(aarch64 PROPERTIES ENVIRONMENT QEMU_LD_PREFIX=/usr/aarch64-
 # Eigen adds an offset to a null pointer for a row of an empty matrix.
 add_core_tests(sanitizers ${clang} Debug x86-64 "-DCMAKE_CXX_FLAGS_DEBUG=-O1 -D_GLIBCXX_ASSERTIONS \
 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=pointer-overflow -fno-sanitize-recover=all")
+set_tests_properties(sanitizers PROPERTIES
+  ENVIRONMENT LSAN_OPTIONS=suppressions=${PROJECT_SOURCE_DIR}/leaks.txt)
 add_core_tests(gcc_release_sse2_serial ${gcc} Release x86-64 -DWAFT_OPENMP=OFF)
 add_core_tests(gcc_debug_avx512 ${gcc} Debug x86-64-v4 ${compile_only})
 add_core_tests(clang_release_avx512_serial ${clang} Release x86-64-v4 -DWAFT_OPENMP=OFF ${compile_only})

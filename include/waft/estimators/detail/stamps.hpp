@@ -8,6 +8,7 @@
 #include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/buffer.hpp>
 #include <waft/core/detail/simd.hpp>
+#include <waft/core/math.hpp>
 #include <waft/estimators/detail/cloud.hpp>
 #include <waft/estimators/detail/window.hpp>
 #include <waft/spatial/detail/sort_by_key.hpp>

@@ -5,6 +5,7 @@
 
 #include <Eigen/LU>
 
+#include <waft/core/math.hpp>
 #include <waft/sph/detail/boundary_samples.hpp>
 #include <waft/sph/detail/neighbourhood.hpp>
 
