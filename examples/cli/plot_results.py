@@ -84,7 +84,7 @@ def read_vtk(path: Path) -> Table:
     if data.tag == "ImageData":
         origin, spacing, extent = (np.array(data.attrib[name].split(), dtype=float)
                                    for name in ("Origin", "Spacing", "WholeExtent"))
-        steps = np.indices(extent[:0:-2].astype(int) + 1).reshape(3, -1)[::-1]
+        steps = np.indices([int(last) + 1 for last in extent[:0:-2]]).reshape(3, -1)[::-1]
         points = origin + spacing * steps.T
     else:
         points = np.frombuffer(contents(data.findall("Piece/Points/DataArray")[0])).reshape(-1, 3)

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <istream>
 #include <limits>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -85,9 +86,21 @@ class ScenarioFile {
     }
   }
 
+  using Tables = std::vector<std::pair<std::string_view, Words>>;
+
+  static std::optional<std::string> home_of(std::string_view key, const Tables& tables) {
+    for (const auto& [name, keys] : tables) {
+      if (std::ranges::count(keys, key) > 0) {
+        return name.empty() ? "it belongs above the first table"
+                            : "it belongs in " + std::string(name);
+      }
+    }
+    return {};
+  }
+
   /// Before anything else, so that a misspelt key is not reported as a missing one.
   void check_keys() const {
-    const std::vector<std::pair<std::string_view, Words>> known{
+    const Tables known{
         {"",
          {"title", "seed", "weather", "transport", "removal", "source", "sensor", "estimator",
           "receptors", "grid", "output"}},
@@ -105,18 +118,10 @@ class ScenarioFile {
     for (const auto& [name, keys] : known) {
       for (const Section& section : name.empty() ? std::vector{top_} : top_.sections(name)) {
         for (const std::string_view key : section.keys()) {
-          const auto has_key = [key](const auto& entry) {
-            return std::ranges::count(entry.second, key) > 0;
-          };
-          if (has_key(std::pair(name, keys))) {
-            continue;
+          if (std::ranges::count(keys, key) == 0) {
+            section.refuse(key, "there is no key ", excerpt(key), name.empty() ? "" : " in ", name,
+                           "; ", home_of(key, known).value_or(suggestion(key, keys)));
           }
-          const auto home = std::ranges::find_if(known, has_key);
-          section.refuse(key, "there is no key ", excerpt(key), name.empty() ? "" : " in ", name,
-                         "; ",
-                         home == known.end()   ? suggestion(key, keys)
-                         : home->first.empty() ? "it belongs above the first table"
-                                               : "it belongs in " + std::string(home->first));
         }
       }
     }
@@ -194,7 +199,8 @@ class ScenarioFile {
     Eigen::Index particles = 0;
     for (const Section& source : top_.sections("source")) {
       read_source(source);
-      if ((particles += particles_of(source)) > most_particles) {
+      particles += particles_of(source);
+      if (particles > most_particles) {
         source.refuse("particles", "the sources have ", particles, " particles; the limit is ",
                       most_particles);
       }

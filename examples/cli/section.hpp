@@ -144,6 +144,7 @@ class Section {
 
   /// Returns `make()`, and puts the key's line before any refusal of the library's.
   template <class Make>
+  // NOLINTNEXTLINE(modernize-use-nodiscard): it may return nothing
   auto checked(std::string_view key, const Make& make) const -> decltype(make()) {
     try {
       return make();

@@ -248,6 +248,7 @@ class Dispersion {
   [[nodiscard]] detail::Team team() const { return detail::Team(options_.ranks); }
 
   template <class Work>
+  // NOLINTNEXTLINE(modernize-use-nodiscard): it may return nothing
   auto collectively(const Work& work) const {
     return team().together([&] {
       team().require_same("the seed", options_.seed);

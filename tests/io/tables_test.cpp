@@ -55,8 +55,7 @@ TEST_CASE("a table reads the same however it was saved") {
       "X;Y;Z;Mass\n1,5;-2;1000;0,25\n4;5,125;6;2\n",
       "sep=;\nx;y;z;mass\n1,5;-2;1.000,0;0,25\n4;5,125;6;2\n;;;\n",
       "x;y;z;mass\n1.5;-2;1000;.25\n4.;5.125;+6;2\n",
-      "x\ty\tz\tmass\n1,5\t-2\t1\xA0"
-      "000\t0,25\n4\t5,125\t6\t2\n",
+      "x\ty\tz\tmass\n1,5\t-2\t1\240000\t0,25\n4\t5,125\t6\t2\n",
       "x\t\ty\tz\tmass\n1.5\t-2\t\t1000\t0.25\n4\t\t\t5.125\t6\t2\n",
       "  x   y  z  mass\n 1.5 -2 1000 0.25 # first\n\n4 5.125 6 2  \n",
       "x | y | z | mass\n--|---|---|---\n1.5 | -2 | 1000 | 0.25\n4 | 5.125 | 6 | 2\n",

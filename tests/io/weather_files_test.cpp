@@ -40,8 +40,9 @@ double speed_at(const AirColumn& air, double height) {
 TEST_CASE("AERMET's hours are usable, calm or missing") {
   const support::ScratchFolder folder;
   const std::string joined = station + night + station + later;
+  const std::string titled = "A title\n\n" + night + "# 2000\n" + later;
   for (const std::string& text :
-       {joined, "A title\n\n" + night + "# 2000\n" + later,
+       {joined, titled,
         detail::replaced(
             detail::replaced(detail::replaced(detail::replaced(joined, "   ", " "), "  ", " "), " ",
                              ";"),

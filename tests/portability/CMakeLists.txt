@@ -64,5 +64,5 @@ foreach(case PlainFlags Messages HeadersAlone)
   set_tests_properties(${case} PROPERTIES ENVIRONMENT "EIGEN=${eigen};GCC=${gcc};CLANG=${clang}")
 endforeach()
 
-set_tests_properties(gcc_release_sse2_serial gcc_debug_avx512 clang_release_avx512_serial
+set_tests_properties(aarch64 gcc_release_sse2_serial gcc_debug_avx512 clang_release_avx512_serial
   HeadersAlone PROPERTIES LABELS slow)

@@ -81,7 +81,7 @@ inline void write_csv(const std::filesystem::path& path, const Results& results,
 
 inline void write_csv(std::ostream& stream, const Results& results, const Progress& progress = {}) {
   const auto write = [&](std::string_view text) {
-    if (!stream.write(text.data(), std::ssize(text)).flush()) {
+    if (!stream.write(text.data(), static_cast<std::streamsize>(text.size())).flush()) {
       detail::fail<RunFailed>("the output cannot be written; the disk may be full");
     }
   };

@@ -40,6 +40,7 @@ class Team {
 
   /// Returns `work()`, which is where exchanges belong. If it throws on any rank, all throw.
   template <class Work>
+  // NOLINTNEXTLINE(modernize-use-nodiscard): it may return nothing
   auto together(const Work& work) const {
     try {
       if constexpr (std::is_void_v<decltype(work())>) {

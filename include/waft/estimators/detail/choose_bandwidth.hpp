@@ -105,6 +105,23 @@ inline AxisScales scales_of(const WeightedSample& sample, int axis) {
   return {shortest / normal_quarter, grain};
 }
 
+/// Whether a cloud with these `spreads` is flat along an axis, if only to rounding.
+inline bool is_flat(const Widths& spreads, int axis) {
+  return spreads[axis] <= 1e-9 * std::max({spreads[0], spreads[1], spreads[2]});
+}
+
+/// An axis along which the cloud is flat takes the least width of the others.
+inline Widths with_flat_filled(Widths widths, const Widths& spreads) {
+  double narrowest = std::numeric_limits<double>::max();
+  for (int axis = 0; axis < 3; ++axis) {
+    narrowest = is_flat(spreads, axis) ? narrowest : std::min(narrowest, widths[axis]);
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    widths[axis] = is_flat(spreads, axis) ? narrowest : widths[axis];
+  }
+  return widths;
+}
+
 /// The standard deviation, along each axis, of the kernel that suits a sample.
 inline Widths kernel_widths(const WeightedSample& sample, const KernelSpectrum& kernel,
                             int threads) {
@@ -130,8 +147,7 @@ inline Widths kernel_widths(const WeightedSample& sample, const KernelSpectrum& 
     least[axis] = core > 0 ? std::min(std::max(start[axis] / 100, 0.6 * grain), 3 * plain) : plain;
     most[axis] = core > 0 ? 3 * plain : plain;
   }
-  const double widest = std::max({start[0], start[1], start[2]});
-  if (widest == 0) {
+  if (start == Widths()) {
     return start;
   }
   // A cloud that fills a layer may be smoothed right across it.
@@ -139,28 +155,15 @@ inline Widths kernel_widths(const WeightedSample& sample, const KernelSpectrum& 
     most[d - 1] = std::max(most[d - 1], sample.depth / 4);
   }
 
-  // An axis along which the cloud is flat, if only to rounding, takes the least width of the
-  // others.
-  const auto is_flat = [&](int axis) { return start[axis] <= 1e-9 * widest; };
-  const auto filled = [&](Widths widths) {
-    double narrowest = std::numeric_limits<double>::max();
-    for (int axis = 0; axis < 3; ++axis) {
-      narrowest = is_flat(axis) ? narrowest : std::min(narrowest, widths[axis]);
-    }
-    for (int axis = 0; axis < 3; ++axis) {
-      widths[axis] = is_flat(axis) ? narrowest : widths[axis];
-    }
-    return widths;
-  };
-  Widths widths = filled(start);
+  Widths widths = with_flat_filled(start, start);
   if (validated) {
     for (int axis = 0; axis < 3; ++axis) {
-      if (is_flat(axis)) {
+      if (is_flat(start, axis)) {
         least[axis] = most[axis] = widths[axis];
       }
       widths[axis] = std::max(widths[axis], least[axis]);
     }
-    widths = filled(cross_validated(sample, kernel, widths, least, most, threads));
+    widths = with_flat_filled(cross_validated(sample, kernel, widths, least, most, threads), start);
   }
   widths[d - 1] = sample.depth > 0 ? std::min(widths[d - 1], sample.depth) : widths[d - 1];
   return widths;

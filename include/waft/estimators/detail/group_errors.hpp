@@ -44,8 +44,8 @@ class GroupScatter {
     }
     const double all = team.total(particles_);
     Values<double> mean = mean_;
-    for (Index n = 0; n < mean.size(); ++n) {
-      mean[n] *= particles_ / all;
+    for (double& value : mean) {
+      value *= particles_ / all;
     }
     team.sum(mean);
     for (Index n = 0; n < mean.size(); ++n) {

@@ -141,12 +141,12 @@ class NetcdfWriter {
       add("point", results.size());
     }
     std::vector<int> axes(4, -1);
-    for (auto letter = results.axes().rbegin(); letter != results.axes().rend(); ++letter) {
-      const int axis = *letter - 'x';
+    for (const char letter : std::string(results.axes().rbegin(), results.axes().rend())) {
+      const int axis = letter - 'x';
       if (grid) {
-        add({*letter}, grid->shape()[axis]);
+        add({letter}, grid->shape()[axis]);
       }
-      axes[axis] = variable({*letter}, NC_DOUBLE, {dimensions.back()}, "m");
+      axes[axis] = variable({letter}, NC_DOUBLE, {dimensions.back()}, "m");
       text(axes[axis], "axis", std::string_view("XYZ").substr(axis, 1));
       if (axis == 2) {
         text(axes[axis], "positive", "up");

@@ -72,7 +72,8 @@ inline bool read_long_number(std::string_view text, bool usual_letters, double& 
   }
   const char letter = next == end ? ' ' : static_cast<char>(*next | ' ');
   if (letter == 'e' || letter == 'd') {
-    const bool small = ++next != end && *next == '-';
+    ++next;
+    const bool small = next != end && *next == '-';
     const char* const start = next + (small || (next != end && *next == '+') ? 1 : 0);
     std::uint64_t exponent = 0;
     next = take_digits(start, end, exponent);
@@ -101,8 +102,11 @@ inline bool read_plain_row(std::string_view row, char separator, char mark,
   const char* next = row.data();
   const char* const end = next + row.size();
   for (double& value : values) {
-    if (&value != values.data() && (next == end || *next++ != separator)) {
-      return false;
+    if (&value != values.data()) {
+      if (next == end || *next != separator) {
+        return false;
+      }
+      ++next;
     }
     while (next != end && *next == ' ') {
       ++next;
