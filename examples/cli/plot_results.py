@@ -162,13 +162,13 @@ def draw(table: Table, options: argparse.Namespace) -> Figure:
     if len(axes) == 3 and table.is_grid(axes):
         planes.append(cut(table, "z", table.columns["z"].min()))
 
-    figure = Figure(figsize=(8, 5.5), layout="constrained")
+    figure = Figure(figsize=options.size, layout="constrained")
     plot = figure.subplots()
     if len(axes) >= 2:
         draw_plane(plot, table, axes[:2], name, options.linear)
     else:
         draw_line(plot, table, axes[0] if axes else places[-1], name)
-    plot.set_title(", ".join([options.result.name, *planes]), parse_math=False)
+    plot.set_title(", ".join([options.title or options.result.name, *planes]), parse_math=False)
     return figure
 
 
@@ -188,6 +188,8 @@ def main() -> None:
     for axis in PLACES[:3]:
         parser.add_argument(f"--{axis}", type=float, help="in metres")
     parser.add_argument("--time", help="as in 1988-03-01T14:00; by default, the first")
+    parser.add_argument("--title", help="by default, the result's name")
+    parser.add_argument("--size", type=float, nargs=2, default=(8, 5.5), help="in inches")
     parser.add_argument("--linear", action="store_true", help="never use a logarithmic scale")
     options = parser.parse_args()
     try:
