@@ -61,12 +61,15 @@ struct Integrated<Drift> {
 /// threads at once.
 ///
 /// Receptors are a `Grid`, or a matrix with one to a column.
-template <class Transport, ConcentrationEstimator Estimator, std::floating_point Real = double>
+template <class Transport, class Estimator, std::floating_point Real = double>
 class Dispersion {
   static_assert(
       DriftModel<Transport> || TransportModel<Transport>,
       "a drift needs `terms(position, state, time) const`, which returns LangevinTerms; a "
       "transport model needs `state_size` and `step(particle, time_left, normals) const`");
+  static_assert(
+      ConcentrationEstimator<Estimator>,
+      "an estimator needs `estimate(positions, masses, receptors) const`, which returns a Field");
 
   using Model = typename detail::Integrated<Transport>::Type;
   using Access = detail::ParticleAccess;

@@ -57,6 +57,10 @@ class Messages(Compiling):
         self.check("Dispersion<Wrong, BoxCounter> model({}, BoxCounter());",
                    "terms(position, state, time)")
 
+    def test_a_layer_that_is_not_const(self):
+        self.check("struct Air { Turbulence<double> at(const Vec3<double>&, double) const;"
+                   "Layer layer(); }; ThomsonDrift drift{Air()};", "`layer` must be a const")
+
 
 class HeadersAlone(Compiling):
     def test_each_header_compiles_alone(self):

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/const_members.hpp>
 
 namespace waft {
 
@@ -37,6 +38,7 @@ inline Layer checked(const Layer& layer) {
 /// The layer of a profile, drift or transport model. One that names none fills all space.
 template <class Model>
 Layer layer_of(const Model& model) {
+  require_const_members<Model>();
   if constexpr (requires { model.layer(); }) {
     return checked(model.layer());
   } else {

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/const_members.hpp>
 #include <waft/core/detail/particle_store.hpp>
 #include <waft/core/detail/random.hpp>
 #include <waft/core/detail/team.hpp>
@@ -31,6 +32,7 @@ bool is_off(const Source& source) {
 /// Validates a source, and returns how many particles it has. One that is off needs none.
 template <ParticleSource Source>
 Index checked_count(const Source& source) {
+  require_const_members<Source>();
   const auto count = static_cast<Index>(source.particles);
   if (count < (is_off(source) ? 0 : 1) || count > most_particles) {
     fail("the source has ", count, " particles; it needs from 1 to ", most_particles);

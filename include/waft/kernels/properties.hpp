@@ -7,6 +7,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/check.hpp>
+#include <waft/core/detail/const_members.hpp>
 #include <waft/kernels/concepts.hpp>
 #include <waft/kernels/detail/quadrature.hpp>
 
@@ -15,6 +16,7 @@ namespace waft {
 /// The radius, in bandwidths, from which a kernel is zero.
 template <SmoothingKernel Kernel>
 double kernel_support(const Kernel& kernel) {
+  detail::require_const_members<Kernel>();
   if constexpr (requires { kernel.support(); }) {
     detail::require_positive("the kernel's support", kernel.support());
     return kernel.support();
