@@ -55,6 +55,7 @@ def linear_diffusivity(rows: Rows) -> Figure:
         panel.plot(curve["z"], curve["exact"], "k-", linewidth=1, label="exact")
         scheme = "Gaussian" if number in (4, 6) else "Ermak-Nasstrom"
         panel.set(title=f"Figure {number}: {scheme}, from {own['start'][0]:.0f}")
+        panel.set_ylim(0, 1.3 * own["exact"].max())
         panel.legend()
     figure.supxlabel("z")
     figure.supylabel("density")

@@ -1,6 +1,7 @@
 // Every exact estimator and index against the direct sum, and the direct sum against its formula.
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include <doctest/doctest.h>
@@ -16,6 +17,7 @@
 #include <waft/spatial/spatial_hash.hpp>
 
 #include "support/cases.hpp"
+#include "support/errors.hpp"
 #include "support/fields.hpp"
 #include "support/user_types.hpp"
 
@@ -114,4 +116,24 @@ TEST_CASE("large clouds equal the direct sum, on grids that fit in cache and gri
   check_large_cloud(Grid<3>({{-1, -1, 0.2}, {0.02, 0.03, 1}, {600, 500, 1}}), 0.25);
   check_large_cloud(Grid<2>({{-1, 0}, {0.01, 0.02}, {700, 500}}), 0.05);
   check_large_cloud(Grid<1>({{0}, {3e-5}, {300'000}}), 1e-3);
+}
+
+TEST_CASE("many receptors in no order, in a dense cloud, read the direct sum") {
+  support::Random random(7);
+  const Eigen::Matrix3Xd positions = random.normal_points<3>(6001).cwiseAbs();
+  const Eigen::VectorXd masses = Eigen::VectorXd::LinSpaced(positions.cols(), 1, 2);
+  const Eigen::Matrix3Xd receptors = 2 * random.normal_points<3>(2500).cwiseAbs();
+  const KDEOptions options{.bandwidth = {0.5, 0.3, 0.2}, .mirror = {.ground = 0}};
+  const CellListKDE<Epanechnikov> kde(options);
+  const Eigen::ArrayXd direct =
+      DirectKDE<Epanechnikov>(options).estimate(positions, masses, receptors).values();
+  CHECK((kde.estimate(positions, masses, receptors).values() - direct).abs().maxCoeff() <
+        1e-12 * direct.maxCoeff());
+
+  // Points are checked a vector at a time.
+  for (int n = 0; n < 24; ++n) {
+    Eigen::Matrix3Xd spoilt = positions;
+    spoilt(300 + n) = n % 2 == 0 ? std::nan("") : HUGE_VAL;
+    CHECK_REFUSED("must be finite", kde.estimate(spoilt, masses, receptors));
+  }
 }

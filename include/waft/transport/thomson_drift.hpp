@@ -58,7 +58,7 @@ class ThomsonDrift {
       const Vec3<T> variance = sigma * sigma;
       return {.velocity = wind + sigma * state,
               .relaxation_rate = {forcing / variance.x, forcing / variance.y, forcing / variance.z},
-              .acceleration = {variation.gradient.x, variation.gradient.y, variation.gradient.z},
+              .acceleration = variation.gradient,
               .change_rate = detail::change_rate_of(variation)};
     }
   }
