@@ -86,7 +86,8 @@ class OtherReaders(CommandCase):
             cube = found["concentration"].reshape(3, 5, 4)
 
             def drawn(**planes):
-                options = dict.fromkeys(["x", "y", "z", "time", "quantity", "linear"]) | planes
+                options = dict.fromkeys(["x", "y", "z", "time", "quantity", "linear", "title"])
+                options |= {"size": (8, 5), **planes}
                 return plot_results.draw(plot_results.read(path, None),
                                          argparse.Namespace(result=path, **options)).axes[0]
 
