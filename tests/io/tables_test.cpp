@@ -67,8 +67,7 @@ TEST_CASE("a table reads the same however it was saved") {
       "x (cm)  y (m)  z (km)  mass (g)\n150 -2 1 250\n400 5.125 0.006 2000\n",
       "\"x\n(m)\",y in m,\"z, m\",mass\n1.5,-2,1000,0.25\n4,5.125,6,2\n",
       "x,y,z,mass\n[m],[m],[km],[g]\n1.5,-2,1,250\n4,5.125,0.006,2000\n",
-      "Run 5: x y z of particles\nSite,north\n\nx,y,z,mass\n1.5,-2,1000,0.25\n# "
-      "more\n4,5.125,6,2\n",
+      "Run 5: x y z of particles\nSite,north\n\nx,y,z,mass\n1.5,-2,1000,0.25\n# a\n4,5.125,6,2\n",
       "x,y,z,mass\n1.5,-2,1000,0.25\nx,y,z,mass\n4,5.125,6,2\n\"# the end, at last\",,,\n",
       "# columns: mass x y z\n0.25 1.5 -2 1000\n2 4 5.125 6\n",
       "#,x,y,z,mass\n1,1.5,-2,1000,0.25\n2,4,5.125,6,2\n",

@@ -13,7 +13,8 @@ run(git -C repository init -q -b main)
 run(git -C repository add .)
 run(git -C repository -c user.name=test -c user.email=test@example.invalid commit -qm copy)
 
-run(${CMAKE_COMMAND} -S repository -B build -DWAFT_TESTS=OFF -DWAFT_BENCHMARKS=OFF -DWAFT_EXAMPLES=OFF)
+run(${CMAKE_COMMAND} -S repository -B build -G Ninja
+    -DWAFT_TESTS=OFF -DWAFT_BENCHMARKS=OFF -DWAFT_EXAMPLES=OFF)
 run(${CMAKE_COMMAND} --install build --prefix installed)
 run(${CMAKE_CPACK_COMMAND} --config build/CPackConfig.cmake)
 file(GLOB archive ${copies}/waft-*.tar.gz)
