@@ -82,11 +82,12 @@ template <int D, class Closure>
 Profile profile(const waft::GridTurbulenceSolution& exact, const Closure& closure, double ages,
                 double resolution) {
   const Tunnel<D> tunnel(exact, closure, ages, resolution);
-  waft::SphTransportSource<D> source{.size = (tunnel.high - tunnel.low).template tail<D - 1>()};
+  waft::SphSource<D> source{.size = tunnel.high - tunnel.low};
   source.position[0] = tunnel.low[0];
   source.position[D - 1] = tunnel.low[D - 1] / 2;
-  source.size[D - 2] /= 2;
-  source.rate = tunnel.speed * source.size.prod();
+  source.size[0] = 0;
+  source.size[D - 1] /= 2;
+  source.rate = tunnel.speed * source.size.template tail<D - 1>().prod();
 
   // The wind is uniform, so only the turbulence's decay limits a step.
   waft::SphTransport<D, waft::GridTurbulence, Closure> model(

@@ -65,7 +65,7 @@ Eigen::ArrayXd by_sph(const std::string& closure, bool sub_particle, double want
       {.low = {-whole(0.1), -half_width, 0},
        .high = {whole(6.7 * depth), half_width, whole(0.9)},
        .spacing = spacing,
-       .sources = {{.position = {0, 0, source_height}, .size = {source_side, source_side}}},
+       .sources = {{.position = {0, 0, source_height}, .size = {0, source_side, source_side}}},
        .sub_particle_sources = sub_particle,
        .courant_number = 3},
       {closure});

@@ -112,11 +112,12 @@ struct Floater {
     return SphFlow<2>(options);
   }
 
-  static void start(auto& /*model*/, int /*particles*/) {}
+  static void start(auto& model, int particles) { Channel::start(model, particles); }
   static void finish(auto& model) { model.advance_to(2 * half_time); }
 
   static Eigen::MatrixXd state(const auto& model) {
-    return model.particles().velocities.colwise() + model.bodies()[0].centre;
+    const Eigen::Vector2d rest = model.bodies()[0].centre + model.ensemble_mean().velocities;
+    return model.particles().velocities.colwise() + rest;
   }
 };
 
@@ -192,7 +193,7 @@ TEST_CASE("files of version 1 open, and their runs go on") {
   check_version_1<Cells<true>>(24, 13.2783482);
   check_version_1<Cells<false>>(24, 13.0719425);
   check_version_1<Channel>(64, 5.06436037);
-  check_version_1<Floater>(182, 18.677845);
+  check_version_1<Floater>(182, 29.220824);
   check_version_1<FineWind>(324, 53.6790373);
 }
 

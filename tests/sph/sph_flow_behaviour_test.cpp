@@ -207,22 +207,3 @@ TEST_CASE("a flow's bad options are refused") {
   CHECK_REFUSED("time", flow.advance_to(-1));
   CHECK_THROWS_WITH_AS(flow.advance_to(3), doctest::Contains("body 0 meets a side"), RunFailed);
 }
-
-TEST_CASE("pollutant keeps the age that it starts with, and grows older") {
-  const auto old_air = [](const Vector2d& /*point*/) {
-    return AirState<2>{.concentration = 1, .flight_time = 5};
-  };
-  SphFlow<2, Laminar> still(
-      {.high = {2, 2}, .spacing = 0.25, .initial = old_air, .sound_speed = 1, .max_step = 0.01});
-  const Eigen::Matrix2Xd middle = Vector2d(1.1, 0.9);
-  CHECK(still.average_to(1).at(middle).flight_times[0] == doctest::Approx(5.5).epsilon(0.002));
-  CHECK(still.at(middle).flight_times[0] == doctest::Approx(6));
-  CHECK(still.concentration(middle).values()[0] == doctest::Approx(1));
-
-  SphFlow<2, Laminar> fed({.high = {2, 2},
-                           .spacing = 0.25,
-                           .sources = {{.position = {1, 1}, .flight_time = 3}},
-                           .sound_speed = 1});
-  fed.advance_to(1);
-  CHECK(fed.at(middle).flight_times[0] == doctest::Approx(3.5).epsilon(1e-3));
-}

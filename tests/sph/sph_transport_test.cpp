@@ -25,7 +25,7 @@ HomogeneousTurbulence even_air(const Vector3d& wind, double sigma = 0.1) {
 
 using Even = SphTransport<2, HomogeneousTurbulence>;
 
-SphTransportOptions<2> channel(std::vector<SphTransportSource<2>> sources) {
+SphTransportOptions<2> channel(std::vector<SphSource<2>> sources) {
   return {.low = {0, -1}, .high = {4, 1}, .spacing = 0.05, .sources = std::move(sources)};
 }
 
@@ -83,22 +83,23 @@ TEST_CASE("the flux that leaves is the sources' rate, in shear and in a slanting
     CHECK(model.particles().concentrations.minCoeff() >= 0);
   };
   check_flux(Even(even_air({1, 0, 0.1}), channel({{.position = {0.5, 0}, .rate = 2}})), 2);
-  check_flux(Even(even_air({-1, 0, 0}), channel({{.position = {4, 0}, .rate = 2, .size = {0.3}}})),
-             2);
+  check_flux(
+      Even(even_air({-1, 0, 0}), channel({{.position = {4, 0}, .rate = 2, .size = {0, 0.3}}})), 2);
   const SurfaceLayer shear({.friction_velocity = 0.2, .roughness_length = 0.001, .wind_from = 260});
-  check_flux(SphTransport<3, AirColumn>(
-                 shear, {.low = {0, -0.5, 0},
-                         .high = {2, 1, 1},
-                         .spacing = 0.1,
-                         .sources = {{.position = {0.3, 0, 0.25}, .rate = 1},
-                                     {.position = {0.4, 0.2, 0.6}, .rate = 3, .size = {0.3, 0.2}}},
-                         .courant_number = 3}),
-             4);
+  check_flux(
+      SphTransport<3, AirColumn>(
+          shear, {.low = {0, -0.5, 0},
+                  .high = {2, 1, 1},
+                  .spacing = 0.1,
+                  .sources = {{.position = {0.3, 0, 0.25}, .rate = 1},
+                              {.position = {0.4, 0.2, 0.6}, .rate = 3, .size = {0, 0.3, 0.2}}},
+                  .courant_number = 3}),
+      4);
 }
 
 TEST_CASE("a plume starts at its source, and is frozen until it would be a particle wide") {
   for (const bool sub_particle : {false, true}) {
-    SphTransportOptions<2> options = channel({{.position = {1, 0.025}, .size = {0.01}}});
+    SphTransportOptions<2> options = channel({{.position = {1, 0.025}, .size = {0, 0.01}}});
     options.sub_particle_sources = sub_particle;
     Even model(even_air({2, 0, 0}), options);
     model.advance_to(3.01);
@@ -113,10 +114,21 @@ TEST_CASE("a plume starts at its source, and is frozen until it would be a parti
   }
 }
 
+TEST_CASE("a line source is frozen no longer than a point") {
+  SphTransport<3, HomogeneousTurbulence> model(
+      even_air({1, 0, 0}), {.high = {2, 2, 0.5},
+                            .spacing = 0.1,
+                            .sources = {{.position = {0.5, 1, 0.25}, .size = {0, 2, 0}}}});
+  model.advance_to(2.5);
+  const ArrayXd x = model.particles().positions.row(0);
+  const double thaw = 0.5 + 5 * 0.1 * std::numbers::inv_sqrtpi;
+  CHECK((model.particles().flight_times - (x - thaw)).abs().maxCoeff() < 1e-9);
+}
+
 TEST_CASE("clean air has the mean flight time of the sources and the background") {
   SphTransportOptions<2> options =
-      channel({{.position = {0.2, 0.525}, .size = {0.05}, .flight_time = 1},
-               {.position = {0.6, -0.525}, .size = {0.05}}});
+      channel({{.position = {0.2, 0.525}, .size = {0, 0.05}, .flight_time = 1},
+               {.position = {0.6, -0.525}, .size = {0, 0.05}}});
   options.background = 0.5;
   options.background_flight_time = 7;
   Even model(even_air({2, 0, 0}), options);
@@ -136,7 +148,7 @@ TEST_CASE("clean air has the mean flight time of the sources and the background"
 TEST_CASE("a steady plume's ensemble mean is Gaussian, whatever the threads") {
   const Grid<2> tower({.origin = {3.5, -0.5}, .spacing = {1, 0.1}, .shape = {1, 11}});
   const auto run = [&](int threads) {
-    SphTransportOptions<2> options = channel({{.position = {0.5, 0.025}, .size = {0.05}}});
+    SphTransportOptions<2> options = channel({{.position = {0.5, 0.025}, .size = {0, 0.05}}});
     options.threads = threads;
     Even model(even_air({1, 0, 0}), options);
     model.monitor(tower);
@@ -195,9 +207,11 @@ TEST_CASE("bad cases are refused, and a run that fails changes nothing") {
   const HomogeneousTurbulence air = even_air({1, 0, 0});
   CHECK_REFUSED("source 0 is at (5, 0), outside the domain",
                 Even(air, channel({{.position = {5, 0}}})));
-  CHECK_REFUSED("an edge of source 0", Even(air, channel({{.position = {1, 0.9}, .size = {0.3}}})));
-  CHECK_REFUSED("sources 0 and 1 overlap",
-                Even(air, channel({{.position = {1, 0}, .size = {0.4}}, {.position = {2, 0.1}}})));
+  CHECK_REFUSED("an edge of source 0",
+                Even(air, channel({{.position = {1, 0.9}, .size = {0, 0.3}}})));
+  CHECK_REFUSED(
+      "sources 0 and 1 overlap",
+      Even(air, channel({{.position = {1, 0}, .size = {0, 0.4}}, {.position = {2, 0.1}}})));
   CHECK_REFUSED("too coarse", Even(air, {.low = {0, 0}, .high = {4, 1}, .spacing = 0.5}));
   CHECK_REFUSED("no wind", Even(even_air({0, 0, 0}), channel({{.position = {1, 0}}})));
   CHECK_REFUSED("needs a wind", Even(even_air({0, 0, 0}), channel({})).advance_to_steady_state());

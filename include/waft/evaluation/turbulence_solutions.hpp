@@ -105,7 +105,7 @@ class GridTurbulenceSolution {
   [[nodiscard]] double grid_position() const { return grid_.speed * decay_time(); }
 
  private:
-  static constexpr double exponent = 1 / (1.92 - 1);
+  static constexpr double exponent = 1 / (detail::c_epsilon_2 - 1);
 
   [[nodiscard]] double decay_time() const { return exponent * grid_.tke / grid_.dissipation; }
 

@@ -49,14 +49,5 @@ AirValues<D> values_of(PointMatrix<double, D> points, const AirTable<D>& table) 
           table.row(D + 4) / table.row(D + 3).max(1e-300)};
 }
 
-template <int D, class Receptors>
-PointMatrix<double, D> points_in(const FlowDomain<D>& domain, const Receptors& receptors) {
-  PointMatrix<double, D> points = points_of<D>(receptors);
-  for (Index n = 0; n < points.cols(); ++n) {
-    domain.check_inside(points.col(n), "receptor ", n);
-  }
-  return points;
-}
-
 }  // namespace detail
 }  // namespace waft

@@ -14,6 +14,7 @@
 #include <waft/core/grid.hpp>
 #include <waft/core/run_options.hpp>
 #include <waft/sph/boundaries.hpp>
+#include <waft/sph/source.hpp>
 
 namespace waft {
 
@@ -77,14 +78,6 @@ struct BodyState {
   Eigen::Matrix<double, D, 1> force;     ///< of the air on it, in the last step, N
 };
 
-/// A steady source anywhere in the air. Its pollutant goes to the particles within two bandwidths.
-template <int D>
-struct SphFlowSource {
-  detail::Braced<double, D> position = {};  ///< m
-  double rate = 1;                          ///< kg/s
-  double flight_time = 0;                   ///< the age of the pollutant that leaves it, s
-};
-
 template <int D>
 struct SphFlowOptions {
   using Point = Eigen::Matrix<double, D, 1>;
@@ -105,7 +98,10 @@ struct SphFlowOptions {
 
   std::vector<Obstacle<D>> obstacles = {};
   std::vector<Body<D>> bodies = {};
-  std::vector<SphFlowSource<D>> sources = {};
+  std::vector<SphSource<D>> sources = {};  ///< anywhere in the air
+
+  /// Whether a plume is frozen until the real one would be as wide as its particles.
+  bool sub_particle_sources = true;
 
   /// Of the air and of free bodies, m/s². Along a periodic axis it drives the flow. Along any
   /// other, as for gravity, a hydrostatic pressure balances it and buoys the bodies up.

@@ -38,7 +38,7 @@ class MeanFlow {
   /// air.
   template <class Receptors>
   [[nodiscard]] AirValues<D> at(const Receptors& receptors) const {
-    auto points = detail::points_in(setting_->domain, receptors);
+    auto points = setting_->domain.points_of(receptors);
     detail::AirTable<D> table = detail::AirTable<D>::Zero(D + 5, points.cols());
     for (Eigen::Index n = 0; n < points.cols(); ++n) {
       if (!setting_->is_always_solid(points.col(n))) {

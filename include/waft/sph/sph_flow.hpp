@@ -12,13 +12,13 @@
 #include <waft/core/detail/archive_access.hpp>
 #include <waft/core/detail/sums.hpp>
 #include <waft/core/mass_budget.hpp>
+#include <waft/sph/detail/flow_reading.hpp>
 #include <waft/sph/detail/flow_start.hpp>
 #include <waft/sph/detail/flow_step.hpp>
 #include <waft/sph/detail/flow_sums.hpp>
 #include <waft/sph/flow_options.hpp>
 #include <waft/sph/mean_flow.hpp>
-#include <waft/sph/operators.hpp>
-#include <waft/sph/transport_options.hpp>
+#include <waft/sph/steady_state_options.hpp>
 #include <waft/sph/turbulence_models.hpp>
 
 namespace waft {
@@ -45,22 +45,22 @@ class SphFlow {
       : setting_(std::make_shared<const detail::FlowSetting<D>>(std::move(options), needs_eddies)),
         model_(std::move(model)),
         closure_(std::move(closure)),
-        state_(detail::filled_box(*setting_, needs_eddies)),
-        sound_speed_(detail::sound_speed_for(*setting_, state_)) {
-    detail::fit_to_solids(*setting_, state_, sound_speed_);
+        run_{detail::first_state(*setting_, needs_eddies), {}},
+        sound_speed_(detail::sound_speed_for(*setting_, run_.state)) {
+    detail::fit_to_solids(*setting_, run_.state, sound_speed_);
   }
 
   /// Runs to exactly `time`, in seconds.
   void advance_to(double time, const Progress& progress = {}) {
-    detail::undone_if_cancelled(state_, progress,
+    detail::undone_if_cancelled(run_, progress,
                                 [&] { run(time, nullptr, reporter(time, progress)); });
   }
 
   /// The same, and returns the mean over that run.
   MeanFlow<D> average_to(double time, const Progress& progress = {}) {
-    detail::require_positive("the time to average over", time - state_.time);
+    detail::require_positive("the time to average over", time - run_.state.time);
     detail::FlowSums<D> sums(*setting_);
-    detail::undone_if_cancelled(state_, progress,
+    detail::undone_if_cancelled(run_, progress,
                                 [&] { run(time, &sums, reporter(time, progress)); });
     return {setting_, sums.means()};
   }
@@ -77,7 +77,7 @@ class SphFlow {
     const double flush = length / std::max(speed, sound_speed_ / 30);
     const double start = time();
     detail::AirTable<D> means;
-    detail::undone_if_cancelled(state_, options.progress, [&] {
+    detail::undone_if_cancelled(run_, options.progress, [&] {
       for (int count = 1; time() - start < options.max_flushes * flush; ++count) {
         detail::FlowSums<D> sums(*setting_);
         run(time() + std::max(flush / 2, (time() - start) / 3), &sums,
@@ -97,36 +97,9 @@ class SphFlow {
   /// The air now, filtered in space (eq. 3.16), at a `Grid<D>` or at the columns of a matrix.
   template <class Receptors>
   [[nodiscard]] AirValues<D> at(const Receptors& receptors) const {
-    Points points = detail::points_in(setting_->domain, receptors);
-    const detail::Crowd<D> crowd(state_.particles, {}, setting_->domain, setting_->options.threads);
-    Points positions(D, crowd.size());
-    detail::AirTable<D> known(D + 5, crowd.size());
-    crowd.near().for_each_place([&](Index place) {
-      positions.col(place) = crowd.near().position(place);
-      known.col(place) = detail::numbers_of(crowd[place], setting_->options.density);
-    });
-    const SphOperatorOptions<D> filter{.bandwidth = setting_->domain.bandwidth(),
-                                       .threads = setting_->options.threads};
-    const SphOperators<D> operators(
-        positions, Eigen::ArrayXd::Constant(crowd.size(), particle_volume()), filter);
-
-    // A receptor in a solid reads at a particle, and is then set to zero.
-    Points open = points;
-    Eigen::ArrayXd in_air = Eigen::ArrayXd::Ones(points.cols());
-    for (Index n = 0; n < points.cols(); ++n) {
-      if (setting_->is_solid(points.col(n), state_.bodies)) {
-        open.col(n) = positions.col(0);
-        in_air[n] = 0;
-      }
-    }
-    detail::AirTable<D> table(D + 5, points.cols());
-    for (int row = 0; row < D + 4; ++row) {
-      table.row(row) = in_air * operators.at(open, known.row(row).transpose());
-    }
-    table.template middleRows<3>(D + 1) = table.template middleRows<3>(D + 1).max(0);
-    // Clean air's age means nothing, so no fit is made across a plume's edge.
-    const Eigen::ArrayXd ages = known.row(D + 4) / known.row(D + 3).max(1e-300);
-    table.row(D + 4) = table.row(D + 3) * operators.nearest(open, ages).transpose();
+    Points points = setting_->domain.points_of(receptors);
+    const detail::AirTable<D> table =
+        detail::FlowReading<D>(*setting_, run_.state, points).filtered();
     return detail::values_of<D>(std::move(points), table);
   }
 
@@ -136,46 +109,73 @@ class SphFlow {
     return detail::field_on<double>(receptors, at(receptors).concentrations);
   }
 
+  /// That of the nearest particle, which suits a plume only a few particles wide.
+  template <class Receptors>
+  [[nodiscard]] auto nearest_concentration(const Receptors& receptors) const {
+    const detail::FlowReading<D> reading(*setting_, run_.state,
+                                         setting_->domain.points_of(receptors));
+    return detail::field_on<double>(receptors, reading.nearest_concentrations());
+  }
+
+  /// From now on, every step adds to `ensemble_mean()` at these receptors.
+  template <class Receptors>
+  void monitor(const Receptors& receptors) {
+    run_.monitors = {setting_->domain.points_of(receptors)};
+  }
+
+  /// The air at the monitors, filtered in space and over their Lagrangian times (eq. 2.6). A model
+  /// with no TKE gives the mean since `monitor` was called.
+  [[nodiscard]] AirValues<D> ensemble_mean() const {
+    const Points& points = run_.monitors.points;
+    return detail::values_of<D>(points, run_.monitors.mean().reshaped(D + 5, points.cols()));
+  }
+
   /// The particles' own values. A density is ρ0 + p / c².
   [[nodiscard]] AirValues<D> particles() const {
-    Points positions(D, std::ssize(state_.particles));
+    Points positions(D, std::ssize(run_.state.particles));
     detail::AirTable<D> table(D + 5, positions.cols());
     for (Index n = 0; n < positions.cols(); ++n) {
-      positions.col(n) = state_.particles[n].position;
-      table.col(n) = detail::numbers_of(state_.particles[n], setting_->options.density);
+      positions.col(n) = run_.state.particles[n].position;
+      table.col(n) = detail::numbers_of(run_.state.particles[n], setting_->options.density);
     }
     return detail::values_of<D>(std::move(positions), table);
   }
 
   [[nodiscard]] std::vector<BodyState<D>> bodies() const {
-    return {state_.bodies.begin(), state_.bodies.end()};
+    return {run_.state.bodies.begin(), run_.state.bodies.end()};
   }
 
   /// What is `released` includes the first particles' pollutant and what came through the inlets.
   [[nodiscard]] MassBudget budget() const {
     const Eigen::ArrayXd values = particles().concentrations;
-    return {.released = state_.released,
+    return {.released = run_.state.released,
             .airborne = particle_volume() * detail::pairwise_sum(values.data(), values.size()),
-            .escaped = state_.escaped};
+            .escaped = run_.state.escaped};
   }
 
-  [[nodiscard]] double time() const { return state_.time; }
-  [[nodiscard]] Index steps() const { return state_.steps; }
+  [[nodiscard]] double time() const { return run_.state.time; }
+  [[nodiscard]] Index steps() const { return run_.state.steps; }
   [[nodiscard]] double sound_speed() const { return sound_speed_; }
   [[nodiscard]] double particle_volume() const { return setting_->domain.particle_volume(); }
 
  private:
+  struct Run {
+    detail::FlowState<D> state;
+    detail::Monitors<D> monitors;
+  };
+
   friend detail::ArchiveAccess;
 
-  detail::FlowState<D> archived(auto& archive) const {
+  Run archived(auto& archive) const {
     archive.same("model", std::string_view("SphFlow"));
     archive.same("lattice", detail::grid_numbers(setting_->domain.lattice()));
-    detail::FlowState<D> saved = state_;
-    saved.show(archive);
+    Run saved = run_;
+    saved.state.show(archive);
+    saved.monitors.show(archive, D + 5);
     return saved;
   }
 
-  void restore(detail::FlowState<D> saved) { state_ = std::move(saved); }
+  void restore(Run saved) { run_ = std::move(saved); }
 
   static bool are_alike(const detail::AirTable<D>& a, const detail::AirTable<D>& b,
                         double tolerance) {
@@ -196,13 +196,17 @@ class SphFlow {
   void run(double end, detail::FlowSums<D>* sums, const Report& report) {
     detail::check_interval(time(), end);
     while (time() < end) {
-      state_ = stepped(end, sums);
+      detail::FlowState<D> next = stepped(end, sums);
+      if (run_.monitors.points.cols() > 0) {
+        detail::record(run_.monitors, *setting_, next, next.time - time());
+      }
+      run_.state = std::move(next);
       report();
     }
   }
 
   [[nodiscard]] detail::FlowState<D> stepped(double end, detail::FlowSums<D>* sums) const {
-    detail::FlowStep<D, Model, Closure> step(*setting_, model_, closure_, state_, sound_speed_);
+    detail::FlowStep<D, Model, Closure> step(*setting_, model_, closure_, run_.state, sound_speed_);
     detail::FlowState<D> next = step.towards(end);
     setting_->check_bodies(next.bodies, next.time);
     if (sums != nullptr) {
@@ -216,7 +220,7 @@ class SphFlow {
   std::shared_ptr<const detail::FlowSetting<D>> setting_;
   Model model_;
   Closure closure_;
-  detail::FlowState<D> state_;
+  Run run_;
   double sound_speed_;
 };
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <string_view>
-#include <tuple>
 #include <utility>
 
 #include <Eigen/Core>
@@ -12,8 +11,9 @@
 #include <waft/core/detail/points.hpp>
 #include <waft/core/detail/vectors.hpp>
 #include <waft/core/mass_budget.hpp>
-#include <waft/sph/detail/stepper.hpp>
-#include <waft/sph/ensemble_filter.hpp>
+#include <waft/sph/detail/readings.hpp>
+#include <waft/sph/detail/transport_step.hpp>
+#include <waft/sph/steady_state_options.hpp>
 #include <waft/sph/transport_options.hpp>
 #include <waft/turbulence/schmidt_closures.hpp>
 
@@ -40,7 +40,7 @@ template <int D, TurbulenceProfile Profile, SchmidtClosure Closure = TGS,
           DifferentiableKernel Kernel = BetaSpline>
   requires(D == 2 || D == 3)
 class SphTransport {
-  using Stepper = detail::SphStepper<D, Profile, Closure, Kernel>;
+  using Stepper = detail::TransportStepper<D, Profile, Closure, Kernel>;
   using Parcel = detail::Parcel<D>;
   using Points = Eigen::Matrix<double, D, Eigen::Dynamic>;
 
@@ -75,11 +75,11 @@ class SphTransport {
     Run run = run_;
     for (int quarters = 1; quarters <= 4 * options.max_flushes; ++quarters) {
       const double mass = stepper_.mass_of(run.state);
-      const Eigen::ArrayXd means = run.filter.mean();
+      const Eigen::ArrayXd means = run.monitors.filter.mean();
       advance(run, run.state.time + flush / 4, [&](double now) {
         detail::report(options.progress, (now - time()) / (now - time() + flush));
       });
-      const Eigen::ArrayXd& later = run.filter.mean();
+      const Eigen::ArrayXd& later = run.monitors.filter.mean();
       if (quarters > 4 &&
           std::abs(stepper_.mass_of(run.state) - mass) <= options.tolerance * mass &&
           (later.size() == 0 ||
@@ -96,34 +96,29 @@ class SphTransport {
   /// The concentration now, filtered in space, in kg/m³. It is zero inside a solid.
   template <class Receptors>
   [[nodiscard]] auto concentration(const Receptors& receptors) const {
-    return detail::field_on<double>(
-        receptors, filtered(stepper_.operators_of(run_.state), run_.state, checked(receptors)));
+    return detail::field_on<double>(receptors,
+                                    filtered(stepper_.operators_of(run_.state), run_.state,
+                                             stepper_.box().points_of(receptors)));
   }
 
   /// That of the nearest particle, which suits a plume only a few particles wide.
   template <class Receptors>
   [[nodiscard]] auto nearest_concentration(const Receptors& receptors) const {
-    return detail::field_on<double>(
-        receptors, in_air(checked(receptors), [&](const Points& points) {
-          return stepper_.operators_of(run_.state)
-              .nearest(points, run_.state.values(&Parcel::concentration));
-        }));
+    const auto open = in_air(stepper_.box().points_of(receptors));
+    const Eigen::ArrayXd values =
+        stepper_.operators_of(run_.state)
+            .nearest(open.points(), run_.state.values(&Parcel::concentration));
+    return detail::field_on<double>(receptors, open.among_all(values));
   }
 
   /// From now on, every step adds to `ensemble_mean()` at these receptors.
   template <class Receptors>
   void monitor(const Receptors& receptors) {
-    monitors_ = checked(receptors);
-    run_.filter = {};
+    run_.monitors = {stepper_.box().points_of(receptors)};
   }
 
   /// The monitors' concentrations, filtered in space and over their Lagrangian times, in kg/m³.
-  [[nodiscard]] Field<> ensemble_mean() const {
-    if (run_.filter.mean().size() == 0) {
-      detail::fail("there is no ensemble mean; call monitor(receptors), and then advance");
-    }
-    return Field<>(run_.filter.mean());
-  }
+  [[nodiscard]] Field<> ensemble_mean() const { return Field<>(run_.monitors.mean()); }
 
   /// What is `released` includes the first particles' pollutant and the background that came in.
   [[nodiscard]] MassBudget budget() const {
@@ -144,25 +139,22 @@ class SphTransport {
 
  private:
   struct Run {
-    detail::SphState<D> state;
-    EnsembleFilter filter;
+    detail::TransportState<D> state;
+    detail::Monitors<D> monitors;
   };
 
   friend detail::ArchiveAccess;
 
-  std::pair<Run, Points> archived(auto& archive) const {
+  Run archived(auto& archive) const {
     archive.same("model", std::string_view("SphTransport"));
     archive.same("lattice", detail::grid_numbers(stepper_.box().lattice()));
-    std::pair saved(run_, monitors_);
-    saved.first.state.show(archive);
-    detail::ArchiveAccess::show(saved.first.filter, archive);
-    archive("monitors", saved.second);
-    const Eigen::Index means = saved.first.filter.mean().size();
-    archive.require(means == 0 || means == saved.second.cols());
+    Run saved = run_;
+    saved.state.show(archive);
+    saved.monitors.show(archive, 1);
     return saved;
   }
 
-  void restore(std::pair<Run, Points> saved) { std::tie(run_, monitors_) = std::move(saved); }
+  void restore(Run saved) { run_ = std::move(saved); }
 
   template <class Report>
   void advance(Run& run, double end, const Report& report) const {
@@ -170,57 +162,31 @@ class SphTransport {
     while (run.state.time < end) {
       const double start = run.state.time;
       const auto operators = stepper_.step(run.state, end);
-      if (monitors_.cols() > 0) {
-        run.filter.add(filtered(operators, run.state, monitors_), lagrangian_times(run.state.time),
-                       run.state.time - start);
+      if (auto& [points, filter] = run.monitors; points.cols() > 0) {
+        filter.add(filtered(operators, run.state, points), lagrangian_times(points, run.state.time),
+                   run.state.time - start);
       }
       report(run.state.time);
     }
   }
 
-  template <class Receptors>
-  [[nodiscard]] Points checked(const Receptors& receptors) const {
-    Points points = detail::points_of<D>(receptors);
-    for (Eigen::Index n = 0; n < points.cols(); ++n) {
-      // A grid's last node may round past a side.
-      if (const auto inside = stepper_.box().clamped(points.col(n));
-          !((inside - points.col(n)).norm() <= 1e-6 * stepper_.box().spacing())) {
-        stepper_.box().check_inside(points.col(n), "receptor ", n);
-      }
-    }
-    return points;
-  }
-
-  /// `read(points)` at the receptors that are not in a solid, and zero at the rest.
-  template <class Read>
-  [[nodiscard]] Eigen::ArrayXd in_air(const Points& receptors, const Read& read) const {
-    const auto is_open = [&](Eigen::Index n) { return !stepper_.box().is_solid(receptors.col(n)); };
-    Points open(D, receptors.cols());
-    Eigen::Index count = 0;
-    for (Eigen::Index n = 0; n < receptors.cols(); ++n) {
-      open.col(count) = receptors.col(n);
-      count += is_open(n) ? 1 : 0;
-    }
-    const Eigen::ArrayXd found = read(open.leftCols(count));
-    Eigen::ArrayXd values(receptors.cols());
-    for (Eigen::Index n = receptors.cols() - 1; n >= 0; --n) {
-      values[n] = is_open(n) ? found[--count] : 0;
-    }
-    return values;
+  [[nodiscard]] detail::OpenReceptors<D> in_air(const Points& receptors) const {
+    return {receptors, [this](const detail::Point<double, D>& point) {
+              return stepper_.box().is_solid(point);
+            }};
   }
 
   /// A linear fit can dip below zero at the edge of a plume.
   [[nodiscard]] Eigen::ArrayXd filtered(const typename Stepper::Operators& operators,
-                                        const detail::SphState<D>& state,
+                                        const detail::TransportState<D>& state,
                                         const Points& receptors) const {
-    return in_air(receptors, [&](const Points& points) {
-      return operators.at(points, state.values(&Parcel::concentration)).max(0).eval();
-    });
+    const auto open = in_air(receptors);
+    return open.among_all(operators.at(open.points(), state.values(&Parcel::concentration)).max(0));
   }
 
-  [[nodiscard]] Eigen::ArrayXd lagrangian_times(double time) const {
-    return Eigen::ArrayXd::NullaryExpr(monitors_.cols(), [&](Eigen::Index n) {
-      const auto point = detail::in_space<D>(stepper_.box().clamped(monitors_.col(n)));
+  [[nodiscard]] Eigen::ArrayXd lagrangian_times(const Points& points, double time) const {
+    return Eigen::ArrayXd::NullaryExpr(points.cols(), [&](Eigen::Index n) {
+      const auto point = detail::in_space<D>(stepper_.box().clamped(points.col(n)));
       const Turbulence<double> air = profile_.at(detail::as_vec3(point), time);
       return lagrangian_time({.tke = detail::as_vector(air.sigma).squaredNorm() / 2,
                               .dissipation = air.dissipation,
@@ -231,7 +197,6 @@ class SphTransport {
   Profile profile_;
   Stepper stepper_;
   Run run_;
-  Points monitors_;
 };
 
 }  // namespace waft

@@ -8,22 +8,9 @@
 
 #include <waft/core/grid.hpp>
 #include <waft/core/run_options.hpp>
+#include <waft/sph/source.hpp>
 
 namespace waft {
-
-/// A steady source, as a rectangle that the wind blows through. In two dimensions, points are
-/// (x, z) and rates are for each metre of y.
-template <int D>
-struct SphTransportSource {
-  detail::Braced<double, D> position = {};  ///< its centre, m
-  double rate = 1;                          ///< kg/s
-
-  /// Its sides, in metres, along the axes of the inlet that its air comes through: y and z for a
-  /// wind along x. Zero is a point.
-  detail::Braced<double, D - 1> size = {};
-
-  double flight_time = 0;  ///< the age of the pollutant that leaves it, s
-};
 
 template <int D>
 struct SphTransportOptions {
@@ -33,7 +20,10 @@ struct SphTransportOptions {
   detail::Braced<double, D> high = {};
   double spacing = 0;  ///< between particles, m; it is rounded to fit each side
 
-  std::vector<SphTransportSource<D>> sources = {};
+  /// The wind blows through each, and takes up its pollutant in the plane of its centre. So its
+  /// size counts only along the inlet that its air comes through: y and z for a wind along x.
+  std::vector<SphSource<D>> sources = {};
+
   double background = 0;              ///< in the air that comes in, kg/m³
   double background_flight_time = 0;  ///< its age there, and that of the first particles, s
 
@@ -50,14 +40,6 @@ struct SphTransportOptions {
   double courant_number = 1;     ///< the most spacings that a particle goes in one step
   double max_step = std::numeric_limits<double>::infinity();  ///< s
   int threads = all_threads;
-};
-
-struct SteadyStateOptions {
-  double tolerance = 0.01;  ///< of the airborne mass, and of the largest monitored value
-
-  /// A run that is not steady after the air has been replaced this many times fails.
-  double max_flushes = 20;
-  Progress progress = {};
 };
 
 }  // namespace waft

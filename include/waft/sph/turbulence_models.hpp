@@ -50,7 +50,7 @@ struct KEpsilon {
     const double production = eddy_viscosity(flow) * flow.strain_rate * flow.rotation_rate;
     return {(tke + duration * (production + diffusion.tke)) / (1 + duration * rate),
             (dissipation + duration * (1.44 * rate * production + diffusion.dissipation / 1.3)) /
-                (1 + 1.92 * duration * rate)};
+                (1 + detail::c_epsilon_2 * duration * rate)};
   }
 };
 

@@ -25,7 +25,9 @@ struct ClosureInput {
 
 namespace detail {
 
+// Of the k-ε model (Launder and Spalding 1974).
 inline constexpr double c_mu = 0.09;
+inline constexpr double c_epsilon_2 = 1.92;
 
 template <Number T>
 void check_closure_input(const ClosureInput<T>& flow) {

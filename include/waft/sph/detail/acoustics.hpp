@@ -98,7 +98,7 @@ class Acoustics {
     for (int side = 0; side < 2 * D; ++side) {
       const Index places = domain.template is<Outlet>(side) ? scene_.crowd.size() : 0;
       const double sign = domain.inwards(side);
-      const double face = (sign > 0 ? domain.bounds().low : domain.bounds().high)[side / 2];
+      const double face = domain.face(side);
       const double reach = domain.reach();
       const SortedValues<double>& coordinates = scene_.crowd.near().coordinates(side / 2);
       for (Index place = 0; place < places; ++place) {

@@ -94,10 +94,12 @@ class Contacts {
     return std::span(found).last(touches.size());
   }
 
-  /// The kernel's integral beyond a plane, over its integral on the plane.
+  /// The kernel's integral beyond a plane, over its integral on the plane. In two dimensions this
+  /// is a fit, to 0.4%.
   [[nodiscard]] double depth_behind(double height) const {
     const double s = std::min(height / bandwidth_, 2.0);
-    return bandwidth_ * (2 - s) * (1 + s) / (3 * (1 + 2 * s));
+    return bandwidth_ * (2 - s) *
+           (D == 2 ? (0.314 + 0.536 * s) / (1 + 2.61 * s) : (1 + s) / (3 * (1 + 2 * s)));
   }
 
   std::vector<std::vector<Contact<D>>> blocks_;

@@ -12,23 +12,23 @@
 
 #include <waft/core/detail/bounds.hpp>
 #include <waft/spatial/detail/cells.hpp>
-#include <waft/sph/detail/box.hpp>
+#include <waft/sph/detail/filled_box.hpp>
 #include <waft/sph/detail/polyhedron.hpp>
 #include <waft/sph/detail/surface.hpp>
 #include <waft/sph/flow_options.hpp>
 
 namespace waft::detail {
 
-/// The box that a flow fills, with its sides and obstacles. Side 2a is the lower one along axis a,
-/// and side 2a + 1 the upper.
+/// The box that a flow fills, with its sides and obstacles.
 template <int D>
-class FlowDomain {
+class FlowDomain : public FilledBox<D> {
   using Vector = Point<double, D>;
 
  public:
+  using FilledBox<D>::bounds, FilledBox<D>::lattice, FilledBox<D>::spacing;
+
   explicit FlowDomain(const SphFlowOptions<D>& options)
-      : bounds_{options.low, options.high},
-        lattice_(lattice_in(bounds_, options.spacing)),
+      : FilledBox<D>({options.low, options.high}, options.spacing),
         sides_(sides_of(options)),
         periods_(periods()),
         obstacles_(obstacles_of(options)),
@@ -37,13 +37,9 @@ class FlowDomain {
     mark_cells_near_walls();
   }
 
-  [[nodiscard]] const Bounds<D>& bounds() const { return bounds_; }
-  [[nodiscard]] const Grid<D>& lattice() const { return lattice_; }
   [[nodiscard]] const Surface<D>& walls() const { return walls_; }
-  [[nodiscard]] double spacing() const { return lattice_.spacing().maxCoeff(); }
   [[nodiscard]] double bandwidth() const { return 1.3 * spacing(); }
   [[nodiscard]] double reach() const { return 2 * bandwidth(); }
-  [[nodiscard]] double particle_volume() const { return lattice_.cell_volume(); }
 
   [[nodiscard]] bool is_periodic() const { return !periods_.isZero(0); }
 
@@ -61,14 +57,6 @@ class FlowDomain {
     return found;
   }
 
-  /// 1 if a side's axis points into the box, and otherwise -1.
-  static double inwards(int side) { return side % 2 == 0 ? 1 : -1; }
-
-  /// How far a point is inside a side.
-  [[nodiscard]] double depth(int side, const Vector& point) const {
-    return inwards(side) * (point - (side % 2 == 0 ? bounds_.low : bounds_.high))[side / 2];
-  }
-
   /// The part of an acceleration that a hydrostatic pressure balances.
   [[nodiscard]] Vector held(const Vector& acceleration) const {
     return (periods_.array() > 0).select(0, acceleration);
@@ -78,7 +66,7 @@ class FlowDomain {
   [[nodiscard]] Vector wrapped(Vector point) const {
     for (int axis = 0; axis < D; ++axis) {
       if (periods_[axis] > 0) {
-        point[axis] -= periods_[axis] * std::floor(depth(2 * axis, point) / periods_[axis]);
+        point[axis] -= periods_[axis] * std::floor(this->depth(2 * axis, point) / periods_[axis]);
       }
     }
     return point;
@@ -104,7 +92,7 @@ class FlowDomain {
 
   /// The box, and as far beyond it as a particle's neighbours can be.
   [[nodiscard]] Bounds<D> halo() const {
-    return bounds_.widened(Vector::Constant(reach() + spacing()));
+    return bounds().widened(Vector::Constant(reach() + spacing()));
   }
 
   /// Whether a point is in an obstacle, or within `margin` of one.
@@ -114,41 +102,17 @@ class FlowDomain {
     });
   }
 
-  /// The lattice's cell that holds a point, or else the nearest.
-  [[nodiscard]] Cell<D> cell_of(const Vector& point) const {
-    const Cell<D> cell =
-        (point - bounds_.low).cwiseQuotient(lattice_.spacing()).template cast<Index>();
-    return cell.max(0).min(lattice_.shape().array() - 1);
-  }
-
-  [[nodiscard]] Index node_of(const Cell<D>& cell) const {
-    Index node = 0;
-    for (int axis = D - 1; axis >= 0; --axis) {
-      node = node * lattice_.shape()[axis] + cell[axis];
-    }
-    return node;
-  }
-
   /// It may also hold for a point that is a little farther.
   [[nodiscard]] bool has_wall_within_reach(const Vector& point) const {
-    return near_wall_[node_of(cell_of(point))] != 0;
+    return near_wall_[this->node_of(this->cell_of(point))] != 0;
   }
 
   [[nodiscard]] bool has_outlet_within_reach(const Vector& point) const {
     bool found = false;
     for (int side = 0; side < 2 * D; ++side) {
-      found = found || (is<Outlet>(side) && depth(side, point) < reach());
+      found = found || (is<Outlet>(side) && this->depth(side, point) < reach());
     }
     return found;
-  }
-
-  /// Throws unless a point is in the box, to rounding. `name` says whose it is.
-  template <class... Name>
-  void check_inside(const Vector& point, const Name&... name) const {
-    if (!bounds_.widened(1e-6 * lattice_.spacing()).contains(point)) {
-      fail(name..., " is at ", point, ", outside the domain, which is from ", bounds_.low, " to ",
-           bounds_.high);
-    }
   }
 
  private:
@@ -167,7 +131,7 @@ class FlowDomain {
         fail("only one side is periodic along ", axis == 0 ? "x" : (axis == D - 1 ? "z" : "y"),
              "; both must be, or neither");
       }
-      periods[axis] = is<Periodic>(2 * axis) ? bounds_.high[axis] - bounds_.low[axis] : 0;
+      periods[axis] = is<Periodic>(2 * axis) ? bounds().high[axis] - bounds().low[axis] : 0;
     }
     return periods;
   }
@@ -177,11 +141,11 @@ class FlowDomain {
     for (const Obstacle<D>& obstacle : options.obstacles) {
       const std::string name = "obstacle " + std::to_string(obstacles.size());
       const Bounds<D> around = obstacles.emplace_back(obstacle.faces, name).bounds();
-      if (around.common(bounds_).empty()) {
+      if (around.common(bounds()).empty()) {
         fail(name, " is from ", around.low, " to ", around.high, ", outside the domain");
       }
-      const Eigen::Array<double, D, 1> below = bounds_.low - around.low;
-      const Eigen::Array<double, D, 1> above = around.high - bounds_.high;
+      const Eigen::Array<double, D, 1> below = bounds().low - around.low;
+      const Eigen::Array<double, D, 1> above = around.high - bounds().high;
       const double slack = 1e-6 * spacing();
       if ((periods_.array() > 0 && below.max(above) > slack && below.min(above) < -slack).any()) {
         fail(name, " crosses a periodic side; cut it there, and give each part as an obstacle");
@@ -192,10 +156,10 @@ class FlowDomain {
 
   /// Air comes to an inlet from outside the box, so the walls go on there.
   [[nodiscard]] Bounds<D> with_inlets() const {
-    Bounds<D> longer = bounds_;
+    Bounds<D> longer = bounds();
     for (int axis = 0; axis < D; ++axis) {
-      longer.low[axis] -= is<Inlet>(2 * axis) ? 3 * lattice_.spacing()[axis] : 0;
-      longer.high[axis] += is<Inlet>(2 * axis + 1) ? 3 * lattice_.spacing()[axis] : 0;
+      longer.low[axis] -= is<Inlet>(2 * axis) ? 3 * lattice().spacing()[axis] : 0;
+      longer.high[axis] += is<Inlet>(2 * axis + 1) ? 3 * lattice().spacing()[axis] : 0;
     }
     return longer;
   }
@@ -222,18 +186,16 @@ class FlowDomain {
   }
 
   void mark_cells_near_walls() {
-    near_wall_.resize(lattice_.size());
+    near_wall_.resize(lattice().size());
     const PointMatrix<double, D> centres = walls_.centres();
     for (const auto& centre : centres.colwise()) {
       for_each_image(centre, halo(), [&](const Vector& image) {
-        CellBox<D>{cell_of(image.array() - reach()), cell_of(image.array() + reach())}.for_each(
-            [&](const Cell<D>& cell) { near_wall_[node_of(cell)] = 1; });
+        CellBox<D>{this->cell_of(image.array() - reach()), this->cell_of(image.array() + reach())}
+            .for_each([&](const Cell<D>& cell) { near_wall_[this->node_of(cell)] = 1; });
       });
     }
   }
 
-  Bounds<D> bounds_;
-  Grid<D> lattice_;
   std::array<Sides, D> sides_;
   Vector periods_;  ///< zero along an axis that is not periodic
   std::vector<Polyhedron<D>> obstacles_;

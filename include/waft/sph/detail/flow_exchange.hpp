@@ -41,7 +41,7 @@ template <int D>
 void exchange_air(const FlowSetting<D>& setting, const Scene<D>& scene, const Columns<1>& pressures,
                   double duration, FlowState<D>& next) {
   const FlowDomain<D>& domain = setting.domain;
-  for (const SphFlowSource<D>& source : setting.options.sources) {
+  for (const SphSource<D>& source : setting.options.sources) {
     next.released += source.rate * duration;
   }
   if (!domain.template has<Outlet>()) {

@@ -24,17 +24,16 @@ class FlowInlets {
     if (inflow_ && !domain.template has<Outlet>()) {
       fail("air that comes through an Inlet needs an Outlet");
     }
-    const Grid<D>& lattice = domain.lattice();
+    const auto is_solid = [&](const Vector& node) {
+      return domain.is_solid(node, domain.spacing() / 4);
+    };
     for (int side = 0; side < 2 * D; ++side) {
-      const double length = lattice.spacing()[side / 2];
-      const Vector stride = domain.inwards(side) * length * Vector::Unit(side / 2);
       if (domain.template is<Inlet>(side)) {
+        const Vector stride =
+            domain.inwards(side) * domain.lattice().spacing()[side / 2] * Vector::Unit(side / 2);
         fill_corners(domain, side, stride);
-      }
-      for (Index node = 0; domain.template is<Inlet>(side) && node < lattice.size(); ++node) {
-        const Vector point = lattice.node(node);
-        if (domain.depth(side, point) < length && !domain.is_solid(point, domain.spacing() / 4)) {
-          tubes_.push_back({point - stride / 2, stride});
+        for (const Vector& mouth : domain.mouths(side, is_solid)) {
+          tubes_.push_back({mouth, stride});
         }
       }
     }

@@ -127,6 +127,8 @@ class FlowPairs {
   }
 
   /// ∇·(g ∇f) for each column f (eq. 2.8), where a pair's g is the `Mean` of its coefficients.
+  /// Unlike `PairExchange`, it reuses the step's list of pairs, and conserves only to a float's
+  /// precision.
   template <class Mean, int Count>
   [[nodiscard]] Diffusion<Count> diffusion(const Columns<Count>& values,
                                            const Columns<1>& coefficients) const {

@@ -8,6 +8,7 @@
 #include <waft/sph/detail/flow_domain.hpp>
 #include <waft/sph/detail/flow_inlets.hpp>
 #include <waft/sph/detail/flow_pairs.hpp>
+#include <waft/sph/detail/flow_source.hpp>
 #include <waft/sph/detail/rigid_body.hpp>
 
 namespace waft::detail {
@@ -25,11 +26,11 @@ struct FlowSetting {
     for (std::size_t n = 0; n < options.bodies.size(); ++n) {
       bodies.emplace_back(options, n, domain);
     }
+    sources.reserve(options.sources.size());
     for (std::size_t n = 0; n < options.sources.size(); ++n) {
-      const SphFlowSource<D>& source = options.sources[n];
-      require_non_negative("a source's rate", source.rate);
-      require_non_negative("a source's flight_time", source.flight_time);
-      domain.check_inside(source.position, "source ", n);
+      sources.emplace_back(options.sources[n], n, domain, [this](const Point<double, D>& point) {
+        return is_always_solid(point);
+      });
     }
   }
 
@@ -78,6 +79,7 @@ struct FlowSetting {
   PairScales<D> scales;
   Point<double, D> drive;  ///< the acceleration that no hydrostatic pressure balances
   std::vector<RigidBody<D>> bodies;
+  std::vector<FlowSource<D>> sources;
 
  private:
   static SphFlowOptions<D> checked(SphFlowOptions<D> given) {

@@ -40,7 +40,7 @@ void settle(const FlowSetting<D>& setting, FlowState<D>& state) {
 }
 
 template <int D>
-FlowState<D> filled_box(const FlowSetting<D>& setting, bool needs_eddies) {
+FlowState<D> first_state(const FlowSetting<D>& setting, bool needs_eddies) {
   const SphFlowOptions<D>& options = setting.options;
   const FlowDomain<D>& domain = setting.domain;
   FlowState<D> state{.backlogs = setting.inlets.first_backlogs()};
@@ -48,19 +48,6 @@ FlowState<D> filled_box(const FlowSetting<D>& setting, bool needs_eddies) {
     const Motion<D>& motion = state.bodies.emplace_back(body.first_motion(1e-6));
     if (body.is_free()) {
       domain.check_inside(motion.centre, "the centre of ", body.name());
-    }
-  }
-  for (std::size_t n = 0; n < options.sources.size(); ++n) {
-    // A source may be on a face.
-    bool buried = true;
-    for (int side = 0; side < 2 * D; ++side) {
-      Point<double, D> beside = options.sources[n].position;
-      beside[side / 2] += 1e-3 * domain.inwards(side) * domain.spacing();
-      buried =
-          buried && (setting.is_solid(beside, state.bodies) || !domain.bounds().contains(beside));
-    }
-    if (buried) {
-      fail("source ", n, " is at ", options.sources[n].position, ", inside a solid");
     }
   }
   for (Index node = 0; node < domain.lattice().size(); ++node) {

@@ -16,6 +16,10 @@ struct AirParticle {
   Eddies eddies = {};
   double concentration = 0;
   double age = 0;  ///< the mean for its pollutant, weighted by mass (eq. 5.25), s
+
+  /// How much wider its plume is than the real one, as a mean by mass, in metres. It is frozen
+  /// until that is zero.
+  double widening = 0;
 };
 
 template <int D>
@@ -34,7 +38,7 @@ struct FlowState {
     const std::pair sizes(backlogs.size(), bodies.size());
     archive.records("particles", particles, [](AirParticle<D>& one, const auto& each) {
       each(one.position, one.velocity, one.pressure, one.eddies.tke, one.eddies.dissipation,
-           one.concentration, one.age);
+           one.concentration, one.age, one.widening);
     });
     archive("backlogs", backlogs);
     archive.records("bodies", bodies, [](Motion<D>& one, const auto& each) {

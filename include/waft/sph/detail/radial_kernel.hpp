@@ -7,6 +7,7 @@
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/math.hpp>
 #include <waft/kernels/concepts.hpp>
+#include <waft/kernels/detail/scaled_kernel.hpp>
 #include <waft/kernels/properties.hpp>
 
 namespace waft::detail {
@@ -27,12 +28,7 @@ class RadialKernel {
 
   template <Number T>
   [[nodiscard]] T shape(const T& s_squared) const {
-    if constexpr (SmoothingKernel<Kernel, T>) {
-      return kernel_.shape(s_squared);
-    } else {
-      return lane_by_lane(math::min(s_squared, support_ * support_),
-                          [this](double x) { return kernel_.shape(x); });
-    }
+    return Shape(kernel_)(s_squared);
   }
 
   template <Number T>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -38,7 +39,7 @@ struct WallFriction {
   }
 
   /// Within a spacing of a wall, the production and the dissipation are those of the law of the
-  /// wall.
+  /// wall, as far as it has grip.
   [[nodiscard]] Eddies advanced(const Model& model, LocalFlow flow, const Eddies& diffusion,
                                 std::span<const Contact<D>> contacts, double duration) const {
     const Contact<D>* nearest = nullptr;
@@ -49,8 +50,9 @@ struct WallFriction {
         distance = distance_of(contact);
       }
     }
+    const Eddies free = model.advanced(flow, diffusion, duration);
     if (nearest == nullptr) {
-      return model.advanced(flow, diffusion, duration);
+      return free;
     }
     const auto dissipation_of = [distance](double tke) {
       const double velocity = friction_velocity_from(tke);
@@ -62,7 +64,9 @@ struct WallFriction {
         speed * drag_of(*nearest, speed) /
         (von_karman * friction_velocity_from(flow.eddies.tke) * distance + viscosity);
     const double tke = model.advanced(flow, diffusion, duration).tke;
-    return {tke, dissipation_of(std::max(tke, 0.0))};
+    const double slip = nearest->wall.slip;
+    return {std::lerp(tke, free.tke, slip),
+            std::lerp(dissipation_of(std::max(tke, 0.0)), free.dissipation, slip)};
   }
 
   const AirParticle<D>& particle;

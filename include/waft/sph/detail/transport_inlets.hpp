@@ -10,7 +10,8 @@
 #include <numbers>
 #include <vector>
 
-#include <waft/sph/detail/box.hpp>
+#include <waft/sph/detail/transport_box.hpp>
+#include <waft/sph/detail/transport_state.hpp>
 #include <waft/sph/transport_options.hpp>
 
 namespace waft::detail {
@@ -20,29 +21,18 @@ namespace waft::detail {
 ///
 /// `wind(point, time)` gives the wind in the box's own dimensions.
 template <int D>
-class Inlets {
+class TransportInlets {
   using Vector = Point<double, D>;
 
  public:
-  /// What has built up in a tube since its last particle.
-  struct Backlog {
-    double volume = 0.5;  ///< in particles
-    double mass = 0;
-  };
-
   template <class Wind>
-  Inlets(const Box<D>& box, const SphTransportOptions<D>& options, const Wind& wind)
+  TransportInlets(const TransportBox<D>& box, const SphTransportOptions<D>& options,
+                  const Wind& wind)
       : spacing_(box.lattice().spacing()), background_(options.background) {
-    const Grid<D>& lattice = box.lattice();
-    for (Index node = 0; node < lattice.size(); ++node) {
-      for (int side = 0; side < 2 * D; ++side) {
-        const int axis = side / 2;
-        Vector point = lattice.node(node);
-        const double face = (side % 2 == 0 ? box.bounds().low : box.bounds().high)[axis];
-        if (std::abs(point[axis] - face) < spacing_[axis] && !box.is_solid(point)) {
-          point[axis] = face;
-          tubes_.push_back({.point = point, .side = side});
-        }
+    for (int side = 0; side < 2 * D; ++side) {
+      for (const Vector& mouth :
+           box.mouths(side, [&](const Vector& node) { return box.is_solid(node); })) {
+        tubes_.push_back({.point = mouth, .side = side});
       }
     }
     std::array<std::vector<Entry>, std::size_t{2} * D> entries;
@@ -124,12 +114,12 @@ class Inlets {
   };
 
   static double speed_into(int side, const Vector& velocity) {
-    return std::max((side % 2 == 0 ? 1 : -1) * velocity[side / 2], 0.0);
+    return std::max(FilledBox<D>::inwards(side) * velocity[side / 2], 0.0);
   }
 
   /// Follows the streamline upwind from a source.
   template <class Wind>
-  static Entry entry_of(const Box<D>& box, const Vector& source, std::size_t number,
+  static Entry entry_of(const TransportBox<D>& box, const Vector& source, std::size_t number,
                         const Wind& wind) {
     Entry entry{source};
     for (Index n = 0; n < 100 * box.lattice().shape().sum(); ++n) {
@@ -140,9 +130,7 @@ class Inlets {
       double duration = box.spacing() / 4 / first.norm();
       const Vector velocity = wind(entry.point - duration / 2 * first, 0.0);
       for (int side = 0; side < 2 * D; ++side) {
-        const double gap =
-            std::abs(entry.point[side / 2] -
-                     (side % 2 == 0 ? box.bounds().low : box.bounds().high)[side / 2]);
+        const double gap = std::abs(box.depth(side, entry.point));
         if (const double speed = speed_into(side, velocity);
             gap < speed * duration && speed > 1e-6 * velocity.norm()) {
           duration = gap / speed;
@@ -160,38 +148,21 @@ class Inlets {
   }
 
   template <class Wind>
-  Entry add(const Box<D>& box, const SphTransportOptions<D>& options, std::size_t number,
+  Entry add(const TransportBox<D>& box, const SphTransportOptions<D>& options, std::size_t number,
             const Wind& wind) {
-    const SphTransportSource<D>& source = options.sources[number];
-    require_non_negative("a source's rate", source.rate);
-    require_non_negative("a source's flight_time", source.flight_time);
-    for (const double side : source.size) {
-      require_non_negative("a source's size", side);
-    }
-    box.check_inside(source.position, "source ", number);
+    const SphSource<D>& source = options.sources[number];
+    check_source(source, number, box);
     check_in_air(in_space<D>(source.position), box.domain(), "source ", number);
 
     Entry entry = entry_of(box, source.position, number, wind);
-    Vector half = Vector::Zero();
-    for (int n = 0; n + 1 < D; ++n) {
-      half[n < entry.side / 2 ? n : n + 1] = source.size[n] / 2;
-    }
-    for (const double sign : {-1 + 1e-9, 1 - 1e-9}) {
-      box.check_inside(source.position + sign * half, "an edge of source ", number);
-    }
-    const std::vector<Tube*> chosen = tubes_within(entry, half, wind);
+    const std::vector<Tube*> chosen = tubes_within(entry, source.size / 2, wind);
     if (chosen.empty()) {
       fail("source ", number, " is at ", source.position, ", where no wind from an inlet passes");
     }
 
-    // A jet's radius grows by a fifth of the distance that it goes (eqs. 6.1 to 6.4).
-    const auto radius = [](double area) {
-      return D == 2 ? area / 2 : std::sqrt(area / std::numbers::pi);
-    };
     const auto count = static_cast<double>(chosen.size());
-    const double growth =
-        radius(count * spacing_.prod() / spacing_[entry.side / 2]) - radius(source.size.prod());
-    const double lag = 5 * std::max(growth, 0.0) / wind(source.position, 0.0).norm();
+    const double lag =
+        widening(source, entry.side / 2, count) / (jet_spread * wind(source.position, 0.0).norm());
     entry.frozen_time = entry.travel_time + (options.sub_particle_sources ? lag : 0);
     entry.flight_time = source.flight_time - entry.frozen_time;
     for (Tube* tube : chosen) {
@@ -206,6 +177,16 @@ class Inlets {
       tube->flight_length = entry.flight_time * entry.speed;
     }
     return entry;
+  }
+
+  /// How much `count` tubes along an axis add to a source's radius (eqs. 6.1 to 6.3). A line's
+  /// would grow with its length, so it is at most one tube's radius.
+  [[nodiscard]] double widening(const SphSource<D>& source, int axis, double count) const {
+    const auto radius = [axis](Vector sides, double copies) {
+      sides[axis] = copies;
+      return D == 2 ? sides.prod() / 2 : std::sqrt(sides.prod() / std::numbers::pi);
+    };
+    return std::clamp(radius(spacing_, count) - radius(source.size, 1), 0.0, radius(spacing_, 1));
   }
 
   /// Those with an inflow in a rectangle round the entry, or else the nearest.

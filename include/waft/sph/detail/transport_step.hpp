@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <iterator>
-#include <limits>
 #include <utility>
 #include <vector>
 
@@ -13,8 +11,8 @@
 #include <waft/core/detail/vectors.hpp>
 #include <waft/core/detail/walls.hpp>
 #include <waft/kernels/anti_cluster.hpp>
-#include <waft/sph/detail/box.hpp>
-#include <waft/sph/detail/inlets.hpp>
+#include <waft/sph/detail/transport_box.hpp>
+#include <waft/sph/detail/transport_inlets.hpp>
 #include <waft/sph/operators.hpp>
 #include <waft/transport/removal.hpp>
 #include <waft/turbulence/detail/air.hpp>
@@ -22,56 +20,18 @@
 
 namespace waft::detail {
 
-template <int D>
-struct SphState {
-  std::vector<Parcel<D>> parcels;
-  std::vector<typename Inlets<D>::Backlog> backlogs;
-  double time = 0;
-  double next_step = std::numeric_limits<double>::infinity();
-  double released = 0;
-  double escaped = 0;
-  Index steps = 0;
-
-  [[nodiscard]] Index size() const { return std::ssize(parcels); }
-
-  [[nodiscard]] Eigen::ArrayXd values(double Parcel<D>::* member) const {
-    return Eigen::ArrayXd::NullaryExpr(size(), [&](Index i) { return parcels[i].*member; });
-  }
-
-  [[nodiscard]] PointMatrix<double, D> positions() const {
-    return PointMatrix<double, D>::NullaryExpr(
-        D, size(), [&](Index axis, Index i) { return parcels[i].position[axis]; });
-  }
-
-  void show(auto& archive) {
-    archive.records("parcels", parcels, [](Parcel<D>& one, const auto& each) {
-      each(one.position, one.concentration, one.flight_time, one.frozen_for, one.load,
-           one.loaded_in);
-    });
-    const std::size_t tubes = backlogs.size();
-    archive.records("backlogs", backlogs,
-                    [](auto& one, const auto& each) { each(one.volume, one.mass); });
-    archive.require(backlogs.size() == tubes);
-    archive("time", time);
-    archive("next_step", next_step);
-    archive("released", released);
-    archive("escaped", escaped);
-    archive("steps", steps);
-    archive.require(is_finite(time) && next_step > 0);
-  }
-};
-
 /// One step lets air in, moves it by the midpoint rule, and diffuses the pollutant with the
 /// diffusivity at the middle of each particle's path.
 template <int D, class Profile, class Closure, class Kernel>
-class SphStepper {
+class TransportStepper {
   using Vector = Point<double, D>;
   using T = Batch<double>;
 
  public:
   using Operators = SphOperators<D, Kernel>;
 
-  SphStepper(const Profile& profile, SphTransportOptions<D> options, Closure closure, Kernel kernel)
+  TransportStepper(const Profile& profile, SphTransportOptions<D> options, Closure closure,
+                   Kernel kernel)
       : options_(checked(std::move(options))),
         kernel_(std::move(kernel)),
         air_(profile, ClosureDiffusivity(profile, std::move(closure), {options_.viscosity})),
@@ -95,11 +55,11 @@ class SphStepper {
     solids_.volumes.setConstant(std::ssize(solid), box_.particle_volume());
   }
 
-  [[nodiscard]] const Box<D>& box() const { return box_; }
+  [[nodiscard]] const TransportBox<D>& box() const { return box_; }
   [[nodiscard]] const SphTransportOptions<D>& options() const { return options_; }
 
-  [[nodiscard]] SphState<D> first_state() const {
-    SphState<D> state{.parcels = {}, .backlogs = inlets_.first_backlogs()};
+  [[nodiscard]] TransportState<D> first_state() const {
+    TransportState<D> state{.parcels = {}, .backlogs = inlets_.first_backlogs()};
     for (Index node = 0; node < box_.lattice().size(); ++node) {
       if (const Vector point = box_.lattice().node(node); !box_.is_solid(point)) {
         const double value = options_.initial ? options_.initial(point) : options_.background;
@@ -114,23 +74,23 @@ class SphStepper {
     return state;
   }
 
-  [[nodiscard]] double mass_of(const SphState<D>& state) const {
+  [[nodiscard]] double mass_of(const TransportState<D>& state) const {
     const Eigen::ArrayXd values = state.values(&Parcel<D>::concentration);
     return box_.particle_volume() * pairwise_sum(values.data(), values.size());
   }
 
   /// The time in which the inflow would replace all the air.
-  [[nodiscard]] double flushing_time(const SphState<D>& state) const {
+  [[nodiscard]] double flushing_time(const TransportState<D>& state) const {
     return static_cast<double>(state.size()) / inlets_.inflow(wind(), state.time);
   }
 
-  [[nodiscard]] Operators operators_of(const SphState<D>& state) const {
+  [[nodiscard]] Operators operators_of(const TransportState<D>& state) const {
     const SphOperatorOptions<D> options{.bandwidth = bandwidth_, .threads = options_.threads};
     return Operators(state.positions(), volumes_of(state), options, kernel_);
   }
 
   /// Goes one step towards `end`, and returns the operators of the new positions.
-  Operators step(SphState<D>& state, double end) const {
+  Operators step(TransportState<D>& state, double end) const {
     const Paths paths = plan(state, end);
     const double duration = paths.duration;
     move(state, paths);
@@ -178,13 +138,13 @@ class SphStepper {
     };
   }
 
-  [[nodiscard]] Eigen::ArrayXd volumes_of(const SphState<D>& state) const {
+  [[nodiscard]] Eigen::ArrayXd volumes_of(const TransportState<D>& state) const {
     return Eigen::ArrayXd::Constant(state.size(), box_.particle_volume());
   }
 
   /// Lets the newcomers in, for the longest step in which no particle goes too far and diffusion
   /// needs only a few explicit steps.
-  Paths plan(SphState<D>& state, double end) const {
+  Paths plan(TransportState<D>& state, double end) const {
     const Index newcomers = state.size();
     double duration = std::min({state.next_step, options_.max_step, end - state.time});
     if (state.steps == 0) {
@@ -211,7 +171,7 @@ class SphStepper {
     return paths.winds.colwise().norm().maxCoeff() / (options_.courant_number * box_.spacing());
   }
 
-  [[nodiscard]] Paths follow(const SphState<D>& state, double duration) const {
+  [[nodiscard]] Paths follow(const TransportState<D>& state, double duration) const {
     const Index padded = divide_up(state.size(), width<T>) * width<T>;
     Paths paths{duration, 0, PointMatrix<double, D>(D, padded), Eigen::ArrayXd(padded),
                 Eigen::ArrayXd(padded)};
@@ -221,7 +181,7 @@ class SphStepper {
     return paths;
   }
 
-  void follow_batch(const SphState<D>& state, Index first, Paths& paths) const {
+  void follow_batch(const TransportState<D>& state, Index first, Paths& paths) const {
     const auto read = [&](const auto& number_of) {
       return from_lanes<T>([&](int lane) {
         return number_of(state.parcels[std::min(first + lane, state.size() - 1)]);
@@ -269,7 +229,7 @@ class SphStepper {
   /// A wind that stretches the air would draw the particles into strings, with voids between. So
   /// they also slide towards voids, as fast as their own velocity changes. In a parallel flow they
   /// never do.
-  void move(SphState<D>& state, const Paths& paths) const {
+  void move(TransportState<D>& state, const Paths& paths) const {
     PointMatrix<double, D> slides = PointMatrix<double, D>::Zero(D, state.size());
     if (const Index count = paths.newcomers; paths.turning.head(count).maxCoeff() > 1e-6) {
       const SphOperators<D, AntiCluster> operators(
@@ -297,7 +257,7 @@ class SphStepper {
 
   /// Ages and loads the particles, removes those that have left, and returns the diffusivities of
   /// the rest.
-  Eigen::ArrayXd tally(SphState<D>& state, const Paths& paths) const {
+  Eigen::ArrayXd tally(TransportState<D>& state, const Paths& paths) const {
     Eigen::ArrayXd diffusivities(state.size());
     std::vector<double> gains;
     std::vector<double> losses;
@@ -331,9 +291,9 @@ class SphStepper {
   SphTransportOptions<D> options_;
   Kernel kernel_;
   Air<Profile, ClosureDiffusivity<Profile, Closure>> air_;
-  Box<D> box_;
+  TransportBox<D> box_;
   Walls walls_;
-  Inlets<D> inlets_;
+  TransportInlets<D> inlets_;
   SolidParticles<D> solids_;
   double bandwidth_;
   double exchange_;  ///< the inverse of the stable step for a unit diffusivity, 1/m²
