@@ -43,6 +43,8 @@ void check_against_direct(unsigned cases) {
     };
     check(c.grid);
     check(c.receptors);
+    // Close receptors share a search.
+    check(c.grid.nodes().leftCols(std::min<Eigen::Index>(c.grid.size(), 300)).eval());
   }
 }
 

@@ -7,7 +7,7 @@
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/per_axis.hpp>
 #include <waft/estimators/detail/estimator_base.hpp>
-#include <waft/estimators/detail/gather.hpp>
+#include <waft/estimators/detail/receptor_sums.hpp>
 #include <waft/spatial/sorted_cells.hpp>
 
 namespace waft {
@@ -114,7 +114,7 @@ class BoxCounter : public detail::EstimatorBase<BoxCounter> {
     const Point half = size / 2;
     const auto search =
         SortedCells::build(cloud.positions(), 1.01 * std::sqrt(D) * half, threads());
-    return detail::sum_at_receptors(cloud, half, receptors, threads(), [&](const Point& centre) {
+    const auto mass_round = [&](const Point& centre) {
       // In the particles' frame, the mirrored box is the right way up again.
       double mass = 0;
       search.for_each_run(centre, [&](Eigen::Index begin, Eigen::Index end) {
@@ -125,7 +125,9 @@ class BoxCounter : public detail::EstimatorBase<BoxCounter> {
         }
       });
       return mass;
-    });
+    };
+    return detail::sum_at_receptors(cloud, half, receptors, threads(),
+                                    detail::one_by_one(mass_round));
   }
 
   PerAxis size_;

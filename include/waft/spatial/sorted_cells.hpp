@@ -20,6 +20,8 @@ namespace detail {
 template <int D>
 class SortedCellSearch {
  public:
+  static constexpr bool searches_regions = true;
+
   template <class Real>
   SortedCellSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
       : cells_(points, reach, slices, threads), table_(cells_, points.cols()) {
@@ -32,7 +34,7 @@ class SortedCellSearch {
 
   [[nodiscard]] std::span<const std::uint32_t> order() const { return view_of(sorted_.order); }
 
-  /// `place` is a centre, or the `Bounds` of a few of the points.
+  /// `place` is a centre, or the `Bounds` of a few that are within reach of those of the points.
   template <class Place = Point<double, D>, class Visit>
   void for_each_run(const Place& place, Visit&& visit) const {
     cells_.near(place, [&](const CellBox<D>& near) {

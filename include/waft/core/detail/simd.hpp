@@ -183,12 +183,12 @@ int store_where(double* to, const T& value, const Mask& wanted) {
   return count;
 }
 
-/// Stores `first` plus the number of each lane of a float batch where `wanted` holds, and counts
-/// them. It may write a whole vector.
+/// Stores `first` plus the number of each lane where `wanted` holds, and counts them. It may write
+/// as many numbers as a batch has floats.
 template <class T, class Mask>
 int store_numbers_where(std::uint32_t* to, std::uint32_t first, const Mask& wanted) {
 #if XSIMD_WITH_AVX512F
-  const __mmask16 bits = wanted;
+  const __mmask16 bits = wanted.data;
   const __m512i lanes = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
   store_lanes(to, Batch<std::uint32_t>(first) +
                       Batch<std::uint32_t>(_mm512_maskz_compress_epi32(bits, lanes)));
@@ -201,7 +201,12 @@ int store_numbers_where(std::uint32_t* to, std::uint32_t first, const Mask& want
     }
     return table;
   }();
-  const auto bits = static_cast<unsigned>(_mm256_movemask_ps(wanted));
+  unsigned bits = 0;
+  if constexpr (std::same_as<ScalarOf<T>, float>) {
+    bits = static_cast<unsigned>(_mm256_movemask_ps(wanted));
+  } else {
+    bits = static_cast<unsigned>(_mm256_movemask_pd(wanted));
+  }
   using Words = Batch<std::uint32_t>;
   store_lanes(to, Words(first) + Words(_mm256_cvtepu8_epi32(
                                      _mm_cvtsi64_si128(static_cast<std::int64_t>(packed[bits])))));

@@ -2,6 +2,7 @@
 
 #include <waft/estimators/detail/gather.hpp>
 #include <waft/estimators/detail/spread.hpp>
+#include <waft/spatial/sorted_cells.hpp>
 
 namespace waft::detail {
 

@@ -60,12 +60,17 @@ class Cells {
  public:
   template <class Real>
   Cells(const Points<Real, D>& points, const Point<double, D>& reach, int slices, int threads)
-      : reach_(reach), per_metre_(reach.cwiseInverse()), slices_(slices) {
+      : Cells(checked_for_index<Real, D>(points, reach, threads), reach, slices) {}
+
+  /// For points within some bounds.
+  Cells(const Bounds<D>& bounds, const Point<double, D>& reach, int slices)
+      : reach_(reach),
+        per_metre_(reach.cwiseInverse()),
+        searched_(bounds.widened(reach)),
+        slices_(slices) {
     per_metre_[0] *= slices;
-    const Bounds<D> bounds = checked_for_index<Real, D>(points, reach, threads);
-    searched_ = bounds.widened(reach);
-    occupied_ = points.cols() > 0 ? CellBox<D>{cell_of(bounds.low), cell_of(bounds.high)}
-                                  : CellBox<D>{Cell<D>::Zero(), Cell<D>::Zero()};
+    occupied_ = bounds.empty() ? CellBox<D>{Cell<D>::Zero(), Cell<D>::Zero()}
+                               : CellBox<D>{cell_of(bounds.low), cell_of(bounds.high)};
   }
 
   template <class Derived>
@@ -84,7 +89,7 @@ class Cells {
     }
   }
 
-  /// The same for any point of a region that has some of the points in it.
+  /// The same for any point of a region that is within reach of the points' bounds.
   template <class Visit>
   void near(const Bounds<D>& region, const Visit& visit) const {
     visit(CellBox<D>{cell_of(region.low - reach_).max(occupied_.low),

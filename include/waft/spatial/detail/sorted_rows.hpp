@@ -34,6 +34,10 @@ class SortedRows {
     return load<T>(&rows_[row * row_length_ + first]);
   }
 
+  [[nodiscard]] double value(int row, Index place) const {
+    return rows_[row * row_length_ + place];
+  }
+
   /// The squared distances of a vector of points from `centre`, in scaled units.
   [[nodiscard]] T squared_distances(Index first, const Point<double, D>& centre,
                                     const Point<double, D>& per_metre) const {

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
-#include <span>
 #include <vector>
 
 #include <waft/core/detail/parallel.hpp>
 #include <waft/core/detail/simd.hpp>
 #include <waft/core/math.hpp>
+#include <waft/spatial/detail/sift.hpp>
 
 namespace waft::detail {
 
@@ -31,30 +30,21 @@ void for_each_candidate(const Rows& rows, Range group, const std::vector<Range>&
     high[axis] = T(most);
   });
   const T edge(static_cast<float>(1.001 * reach * reach));
-  constexpr int capacity = 512;
-  std::array<std::uint32_t, capacity + width<T>> places;
-  int count = 0;
-  const auto flush = [&] {
-    visit(std::span<const std::uint32_t>(places.data(), count));
-    count = 0;
-  };
-  for (const Range& run : runs) {
-    for (Index first = run.begin; first < run.end; first += width<T>) {
-      T squared(0.0F);
-      unrolled<D>([&](auto axis) {
-        const T at = load<T>(rows[axis] + first);
-        const T gap = at - math::clamp(at, low[axis], high[axis]);
-        squared += gap * gap;
-      });
-      count += store_numbers_where<T>(
-          &places[count], static_cast<std::uint32_t>(first),
-          squared < edge && lane_numbers<T>() < T(static_cast<float>(run.end - first)));
-      if (count > capacity) {
-        flush();
-      }
+  const auto for_each_run = [&](const auto& take) {
+    for (const Range& run : runs) {
+      take(run.begin, run.end);
     }
-  }
-  flush();
+  };
+  const auto is_near = [&](Index first) {
+    T squared(0.0F);
+    unrolled<D>([&](auto axis) {
+      const T at = load<T>(rows[axis] + first);
+      const T gap = at - math::clamp(at, low[axis], high[axis]);
+      squared += gap * gap;
+    });
+    return squared < edge;
+  };
+  sift<T>(for_each_run, is_near, visit);
 }
 
 }  // namespace waft::detail
