@@ -79,7 +79,10 @@ TEST_CASE("a flow has the same bits on any number of threads") {
 
 TEST_CASE("a steady flow has an eddy, carries the source's rate away, and becomes a gridded flow") {
   SphFlow<2> flow(over_a_step());
-  const MeanFlow<2> mean = flow.advance_to_steady_state({.tolerance = 0.02});
+  CHECK_THROWS_WITH_AS(SphFlow<2>(over_a_step()).advance_to_steady_state({.max_flushes = 0.6}),
+                       doctest::Contains("the last two means differ by"), RunFailed);
+  // This wake's means waver by 1.5%, so rounding decides how soon two of them agree.
+  const MeanFlow<2> mean = flow.advance_to_steady_state({.tolerance = 0.02, .max_flushes = 200});
   const AirValues<2> section =
       mean.at(Grid<2>({.origin = {5.5, 0.0625}, .spacing = {1, 0.125}, .shape = {1, 24}}));
   const Eigen::ArrayXd wind = section.velocities.row(0);

@@ -243,3 +243,25 @@ TEST_CASE("a driven layer follows the law of a smooth wall, a rough one, and one
   CHECK(between < smooth - 0.5);
   CHECK(between > std::log(0.1 / 5e-5) / 0.4 + 0.5);
 }
+
+TEST_CASE("the pressure before a block follows Bernoulli's law") {
+  SphFlowOptions<2> options = support::over_a_step();
+  options.low = {-3, -2};
+  options.high = {5, 2};
+  options.z = {free_slip, free_slip};
+  options.obstacles = {{block_faces<2>({0, -0.5}, {1, 0.5})}};
+  options.sources = {};
+  options.sound_speed = 30;
+  SphFlow<2> flow(options);
+  flow.advance_to(6);
+  // The line ends where the kernel would reach the wall.
+  const Grid<2> line({.origin = {-2.5, 0}, .spacing = {0.125, 1}, .shape = {18, 1}});
+  flow.monitor(line);
+  const MeanFlow<2> mean = flow.average_to(12);
+  for (const AirValues<2>& air : {mean.at(line), flow.ensemble_mean()}) {
+    const Eigen::ArrayXd speeds = air.velocities.colwise().norm();
+    const Eigen::ArrayXd heads = 2 * air.pressures / options.density + speeds.square();
+    CHECK(speeds[17] < 0.5);
+    CHECK((heads - heads[0]).abs().maxCoeff() < 0.15);
+  }
+}

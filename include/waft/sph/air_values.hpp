@@ -33,7 +33,7 @@ template <int D>
 AirNumbers<D> numbers_of(const AirParticle<D>& particle, double density) {
   AirNumbers<D> numbers;
   numbers.template head<D>() = particle.velocity;
-  numbers.template tail<5>() << density * particle.pressure, particle.eddies.tke,
+  numbers.template tail<5>() << density * particle.mean_pressure, particle.eddies.tke,
       particle.eddies.dissipation, particle.concentration, particle.concentration * particle.age;
   return numbers;
 }

@@ -78,18 +78,21 @@ class SphFlow {
     const double start = time();
     detail::AirTable<D> means;
     detail::undone_if_cancelled(run_, options.progress, [&] {
+      double change = 1;
       for (int count = 1; time() - start < options.max_flushes * flush; ++count) {
         detail::FlowSums<D> sums(*setting_);
         run(time() + std::max(flush / 2, (time() - start) / 3), &sums,
             [&] { detail::report(options.progress, (time() - start) / (time() - start + flush)); });
         const detail::AirTable<D> before = std::exchange(means, sums.means());
-        if (count > 2 && are_alike(before, means, options.tolerance)) {
+        change = count > 1 ? change_between(before, means) : 1;
+        if (count > 2 && change <= options.tolerance) {
           return;
         }
       }
-      detail::fail<RunFailed>("there is no steady state to within ", options.tolerance, " after ",
-                              options.max_flushes, " flushes of ", flush,
-                              " s; if the flow sheds eddies, call average_to");
+      detail::fail<RunFailed>(
+          "there is no steady state to within ", options.tolerance, " after ", options.max_flushes,
+          " flushes of ", flush, " s: the last two means differ by ", static_cast<float>(change),
+          ". Raise the tolerance or max_flushes, or if the flow sheds eddies, call average_to");
     });
     return {setting_, std::move(means)};
   }
@@ -130,13 +133,14 @@ class SphFlow {
     return detail::values_of<D>(points, run_.monitors.mean().reshaped(D + 5, points.cols()));
   }
 
-  /// The particles' own values. A density is ρ0 + p / c².
+  /// The particles' own values. Their pressure has the sound in it, and a density is ρ0 + p / c².
   [[nodiscard]] AirValues<D> particles() const {
     Points positions(D, std::ssize(run_.state.particles));
     detail::AirTable<D> table(D + 5, positions.cols());
     for (Index n = 0; n < positions.cols(); ++n) {
       positions.col(n) = run_.state.particles[n].position;
       table.col(n) = detail::numbers_of(run_.state.particles[n], setting_->options.density);
+      table(D, n) = setting_->options.density * run_.state.particles[n].pressure;
     }
     return detail::values_of<D>(std::move(positions), table);
   }
@@ -177,15 +181,14 @@ class SphFlow {
 
   void restore(Run saved) { run_ = std::move(saved); }
 
-  static bool are_alike(const detail::AirTable<D>& a, const detail::AirTable<D>& b,
-                        double tolerance) {
-    const auto total_is_alike = [&](int row, double least) {
-      return std::abs(a.row(row).sum() - b.row(row).sum()) <=
-             tolerance * (b.row(row).sum() + least);
+  /// The largest of the shares by which the velocity, the total TKE and the pollutant differ.
+  static double change_between(const detail::AirTable<D>& a, const detail::AirTable<D>& b) {
+    const auto of_total = [&](int row, double least) {
+      return std::abs(a.row(row).sum() - b.row(row).sum()) / (b.row(row).sum() + least);
     };
-    const double energy = b.template topRows<D>().square().sum();
-    return (a - b).template topRows<D>().square().sum() <= tolerance * tolerance * energy &&
-           total_is_alike(D + 1, 1e-3 * energy) && total_is_alike(D + 3, 0);
+    const double energy = b.template topRows<D>().square().sum() + 1e-300;
+    return std::max({std::sqrt((a - b).template topRows<D>().square().sum() / energy),
+                     of_total(D + 1, 1e-3 * energy), of_total(D + 3, 1e-300)});
   }
 
   [[nodiscard]] auto reporter(double end, const Progress& progress) const {

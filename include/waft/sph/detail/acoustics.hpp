@@ -25,6 +25,7 @@ class Acoustics {
   Acoustics(const FlowSetting<D>& setting, const Scene<D>& scene, double sound_speed)
       : velocities(zero_columns<D>(scene.crowd.size())),
         pressures(zero_columns<1>(scene.crowd.size())),
+        mean_pressures(pressures),
         is_air(pressures),
         accelerations(velocities),
         swelling(pressures),
@@ -65,6 +66,7 @@ class Acoustics {
       }
     }
     pressures -= static_cast<float>(rise) * is_air;
+    mean_pressures /= static_cast<float>(count);
   }
 
   /// Takes the divergence out of the velocities, with sound that is damped as it crosses the box.
@@ -80,6 +82,11 @@ class Acoustics {
 
   Columns<D> velocities;
   Columns<1> pressures;
+
+  /// Over the steps of sound. Each move of the particles sets off waves, and the last pressure has
+  /// them always at one phase.
+  Columns<1> mean_pressures;
+
   Columns<1> is_air;         ///< 1, or 0 in an inlet's queue
   Columns<D> accelerations;  ///< by all but the pressure
   Columns<1> swelling;       ///< a divergence that leaves the pressure as it is
@@ -135,6 +142,7 @@ class Acoustics {
       part(pressures) = part(is_air) * (static_cast<float>(kept) * part(pressures) -
                                         stiffness * part(divergences) - static_cast<float>(rise));
       part(felt_) = part(pressures) - bulk * part(is_air) * part(divergences);
+      part(mean_pressures) += part(felt_);
     });
     scene_.crowd.copy_to_images(felt_);
   }

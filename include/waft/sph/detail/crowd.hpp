@@ -5,8 +5,8 @@
 #include <vector>
 
 #include <waft/core/detail/bounds.hpp>
+#include <waft/sph/detail/columns.hpp>
 #include <waft/sph/detail/flow_domain.hpp>
-#include <waft/sph/detail/flow_pairs.hpp>
 #include <waft/sph/detail/flow_state.hpp>
 
 namespace waft::detail {

@@ -27,12 +27,14 @@ double pressure_near(const Point<double, D>& point, const Crowd<D>& crowd,
 /// In a closed box the air's volume is fixed, so its mean density is too.
 template <int D>
 void level_pressures(std::vector<AirParticle<D>>& particles) {
-  double sum = 0;
-  for (const AirParticle<D>& particle : particles) {
-    sum += particle.pressure;
-  }
-  for (AirParticle<D>& particle : particles) {
-    particle.pressure -= sum / static_cast<double>(particles.size());
+  for (const auto member : {&AirParticle<D>::pressure, &AirParticle<D>::mean_pressure}) {
+    double sum = 0;
+    for (const AirParticle<D>& particle : particles) {
+      sum += particle.*member;
+    }
+    for (AirParticle<D>& particle : particles) {
+      particle.*member -= sum / static_cast<double>(particles.size());
+    }
   }
 }
 
@@ -55,7 +57,7 @@ void exchange_air(const FlowSetting<D>& setting, const Scene<D>& scene, const Co
     return gone;
   });
   setting.inlets.advance(scene.queues, next.backlogs, duration, [&](AirParticle<D> particle) {
-    particle.pressure =
+    particle.pressure = particle.mean_pressure =
         pressure_near(particle.position, scene.crowd, pressures, domain.bandwidth());
     next.released += particle.concentration * domain.particle_volume();
     next.particles.push_back(particle);

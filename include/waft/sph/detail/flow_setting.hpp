@@ -7,8 +7,8 @@
 
 #include <waft/sph/detail/flow_domain.hpp>
 #include <waft/sph/detail/flow_inlets.hpp>
-#include <waft/sph/detail/flow_pairs.hpp>
 #include <waft/sph/detail/flow_source.hpp>
+#include <waft/sph/detail/pair_scales.hpp>
 #include <waft/sph/detail/rigid_body.hpp>
 
 namespace waft::detail {

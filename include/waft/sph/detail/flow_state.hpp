@@ -20,6 +20,8 @@ struct AirParticle {
   /// How much wider its plume is than the real one, as a mean by mass, in metres. It is frozen
   /// until that is zero.
   double widening = 0;
+
+  double mean_pressure = pressure;  ///< over its last step
 };
 
 template <int D>
@@ -38,7 +40,7 @@ struct FlowState {
     const std::pair sizes(backlogs.size(), bodies.size());
     archive.records("particles", particles, [](AirParticle<D>& one, const auto& each) {
       each(one.position, one.velocity, one.pressure, one.eddies.tke, one.eddies.dissipation,
-           one.concentration, one.age, one.widening);
+           one.concentration, one.age, one.widening, one.mean_pressure);
     });
     archive("backlogs", backlogs);
     archive.records("bodies", bodies, [](Motion<D>& one, const auto& each) {

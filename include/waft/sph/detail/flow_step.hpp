@@ -292,6 +292,7 @@ class FlowStep {
       AirParticle<D> particle = crowd[place];
       particle.velocity = vector_at(sound_.velocities, place);
       particle.pressure = sound_.pressures[place];
+      particle.mean_pressure = sound_.mean_pressures[place];
       particle.eddies = eddies_after(place, contacts);
       pollutant_.advance(particle, place, duration_);
       check_stable(particle, setting_.domain, sound_speed_, state_.time);

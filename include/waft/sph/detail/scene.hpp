@@ -3,6 +3,7 @@
 #include <vector>
 
 #include <waft/sph/detail/contacts.hpp>
+#include <waft/sph/detail/flow_pairs.hpp>
 #include <waft/sph/detail/flow_setting.hpp>
 
 namespace waft::detail {
@@ -38,10 +39,5 @@ struct Scene {
   FlowPairs<D> pairs;
   Contacts<D> contacts;
 };
-
-template <int Count>
-Point<double, Count> vector_at(const Columns<Count>& columns, Index place) {
-  return columns.row(place).transpose().template cast<double>();
-}
 
 }  // namespace waft::detail
