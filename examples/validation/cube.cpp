@@ -4,14 +4,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <limits>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include <waft/sph/sph.hpp>
 
 #include "flow_run.hpp"
+#include "mixing.hpp"
 #include "report.hpp"
 
 namespace {
@@ -104,25 +108,66 @@ double widest_gap(const Eigen::Matrix3Xd& positions, const Grid<3>& cells) {
   return gaps.maxCoeff();
 }
 
-/// What the mean wind carries through the plane at `x`, over the source's rate.
-double flux_through(const MeanFlow<3>& mean, double x) {
+AirValues<3> section_at(const MeanFlow<3>& mean, double x) {
   const Grid<3>& cells = mean.grid();
-  const AirValues<3> air = mean.at(Grid<3>({.origin = {x, cells.origin().y(), cells.origin().z()},
-                                            .spacing = cells.spacing(),
-                                            .shape = {1, cells.shape()[1], cells.shape()[2]}}));
-  return (air.velocities.row(0).transpose().array() * air.concentrations).sum() *
-         cells.spacing().tail<2>().prod();
+  return mean.at(Grid<3>({.origin = {x, cells.origin().y(), cells.origin().z()},
+                          .spacing = cells.spacing(),
+                          .shape = {1, cells.shape()[1], cells.shape()[2]}}));
 }
 
+/// What the mean wind carries through the plane at `x`, over the source's rate.
+double flux_through(const MeanFlow<3>& mean, double x) {
+  const AirValues<3> air = section_at(mean, x);
+  return (air.velocities.row(0).transpose().array() * air.concentrations).sum() *
+         mean.grid().spacing().tail<2>().prod();
+}
+
+/// The planes of Figures 14 to 18: z = 0.5, y = 0 and x = 1. Solids are left out.
+void add_slices(validation::Table& table, const MeanFlow<3>& mean,
+                const validation::NamedClosure& closure, double run) {
+  const GriddedFlow flow = mean.flow();
+  for (const auto& [axis, place] : {std::pair(2, 0.5), std::pair(1, 0.0), std::pair(0, 1 - 1e-6)}) {
+    Grid<3>::Parameters plane{mean.grid().origin(), mean.grid().spacing(), mean.grid().shape()};
+    plane.origin[axis] = place;
+    plane.shape[axis] = 1;
+    const AirValues<3> air = mean.at(Grid<3>(plane));
+    for (Eigen::Index n = 0; n < air.tke.size(); ++n) {
+      const Vector3d at = air.positions.col(n);
+      if (distance_from_cube(at) > 0) {
+        const double age = air.flight_times[n];
+        const auto [time, schmidt] = validation::mixing_at(flow, closure, at, age, viscosity);
+        table.row({run, static_cast<double>(axis), at.x(), at.y(), at.z(), air.concentrations[n],
+                   2 * (air.pressures[n] - 2 * air.tke[n] / 3), air.tke[n], time, age / time,
+                   schmidt});
+      }
+    }
+  }
+}
+
+/// The plume's σy, half way from the source to the cube.
+double width_upwind(const MeanFlow<3>& mean) {
+  const AirValues<3> air = section_at(mean, -1);
+  const Eigen::ArrayXd across = air.positions.row(1);
+  return std::sqrt((air.concentrations * across.square()).sum() / air.concentrations.sum());
+}
+
+struct Run {
+  std::int64_t particles;
+  validation::NamedClosure closure;
+};
+
 bool check(validation::Table& table, const validation::Flags& flags) {
-  const std::vector<std::int64_t> resolutions = flags.has("--particles")
-                                                    ? std::vector{flags.count("--particles", 0)}
-                                                    : std::vector<std::int64_t>{8, 12};
+  const std::vector<Run> runs =
+      flags.give_a_case()
+          ? std::vector<Run>{{flags.count("--particles", 8), validation::closure_in(flags, "tgs")}}
+          : std::vector<Run>{{8, {"constant"}}, {8, {"tgs"}}, {12, {"tgs"}}};
+  table.columns({"run", "normal", "x", "y", "z", "c", "cp", "tke", "tl", "t_over_tl", "schmidt"},
+                true);
   std::vector<std::vector<double>> rows;
   bool passed = true;
-  for (const std::int64_t particles : resolutions) {
+  for (const auto& [particles, closure] : runs) {
     const double spacing = 1 / static_cast<double>(particles);
-    auto [flow, mean] = validation::developed_flow(cube_case(spacing), {"tgs"}, 40, 14, 8);
+    auto [flow, mean] = validation::developed_flow(cube_case(spacing), closure, 40, 14, 8);
     double room = 1;
     double density = 0;
     double gap = 0;
@@ -134,20 +179,25 @@ bool check(validation::Table& table, const validation::Flags& flags) {
           std::max(density, 100 * air.pressures.abs().maxCoeff() / std::pow(flow.sound_speed(), 2));
       gap = std::max(gap, widest_gap(air.positions, mean.grid()) / spacing);
     }
+    add_slices(table, mean, closure, static_cast<double>(rows.size()));
     const double flux = flux_through(mean, 5);
     const Eigen::Matrix3Xd in_wake = Vector3d(2, 0, 0.5);
     rows.push_back({1 / spacing, reversed_length(mean, 0, -1), reversed_length(mean, 1, 1), room,
-                    density, gap, flux, mean.at(in_wake).concentrations[0]});
+                    density, gap, flux, width_upwind(mean), mean.at(in_wake).concentrations[0]});
     // In a cubic lattice, the widest gap is 0.87 spacings.
     passed = passed && room > 0 && density < 2 && gap < 1.2 && std::abs(flux - 1) < 0.1;
   }
   std::puts(
       "\nThe measured separation is 1.04, and reattachment 1.61. Clearance and gap are in "
       "spacings.");
-  table.columns({"particles", "separation", "reattachment", "clearance", "density_%", "gap",
-                 "tracer_flux", "c_in_wake"});
-  for (const std::vector<double>& row : rows) {
-    table.row(row);
+  std::puts(
+      "closure  particles separation reattachment clearance density_%   gap  flux sigma_y "
+      "c_in_wake");
+  for (std::size_t n = 0; n < runs.size(); ++n) {
+    const std::vector<double>& row = rows[n];
+    std::printf("%-9s%9.0f%11.2f%13.2f%10.2f%10.1f%6.2f%6.2f%8.3f%10.3f\n",
+                std::string(runs[n].closure.name).c_str(), row[0], row[1], row[2], row[3], row[4],
+                row[5], row[6], row[7], row[8]);
   }
   validation::result("separation %.2f H and reattachment %.2f H", rows.back()[1], rows.back()[2]);
   return passed;
@@ -156,5 +206,6 @@ bool check(validation::Table& table, const validation::Flags& flags) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return validation::run(argc, argv, "[--particles ACROSS_THE_CUBE]", check);
+  return validation::run(argc, argv,
+                         "[--particles ACROSS_THE_CUBE] [--closure constant|tls|sthit|tgs]", check);
 }

@@ -25,8 +25,8 @@ inline FlowRun developed_flow(waft::SphFlowOptions<3> options, const NamedClosur
   first.advance_to(0.75 * coarse);
   options.initial = [mean = first.average_to(coarse)](const Eigen::Vector3d& point) {
     const waft::AirValues<3> air = mean.at(Eigen::Matrix3Xd(point));
-    return waft::AirState<3>{air.velocities.col(0), air.tke[0], air.dissipation[0],
-                             air.concentrations[0], air.pressures[0]};
+    return waft::AirState<3>{air.velocities.col(0), air.tke[0],       air.dissipation[0],
+                             air.concentrations[0], air.pressures[0], air.flight_times[0]};
   };
 
   waft::SphFlow flow(options, waft::KEpsilon(), closure);

@@ -18,9 +18,10 @@ inline constexpr std::array stations{0.12, 1.55, 5.12, 10.1, 13.6};
 struct Profile {
   double distance;
   Eigen::ArrayXd heights;
-  Eigen::ArrayXd values;  ///< over the source's own
-  double error;           ///< the largest, from the closed form
-  double spread;          ///< over the closed form's
+  Eigen::ArrayXd values;        ///< over the source's own
+  double error;                 ///< the largest, from the closed form
+  double spread;                ///< over the closed form's
+  double streamwise_error = 0;  ///< the largest along the wind
 };
 
 /// A domain that starts at the grid, and ends just beyond a flight time of `ages` Lagrangian times.
@@ -68,6 +69,19 @@ struct Tunnel {
             (values * (1 - values)).sum() / (expected * (1 - expected)).sum()};
   }
 
+  /// The largest error on the line of the paper's Figure 2, a sixteenth of the height below the
+  /// edge.
+  [[nodiscard]] double streamwise_error(const auto& model) const {
+    const Eigen::ArrayXd times = Eigen::ArrayXd::LinSpaced(20, time / 20, time);
+    const double height = low[D - 1] / 8;
+    Eigen::Matrix<double, D, Eigen::Dynamic> points = Point::Zero().replicate(1, times.size());
+    points.row(0) = low[0] + speed * times;
+    points.row(D - 1).setConstant(height);
+    const Eigen::ArrayXd expected =
+        times.unaryExpr([&](double age) { return exact.concentration(height, age); });
+    return (model.concentration(points).values() - expected).abs().maxCoeff();
+  }
+
   waft::GridTurbulenceSolution exact;
   double speed;
   double time;
@@ -77,10 +91,10 @@ struct Tunnel {
   Point high;
 };
 
-/// In the closed form's own flow.
+/// In the closed form's own flow, with a share of the usual step.
 template <int D, class Closure>
 Profile profile(const waft::GridTurbulenceSolution& exact, const Closure& closure, double ages,
-                double resolution) {
+                double resolution, double step_share = 1) {
   const Tunnel<D> tunnel(exact, closure, ages, resolution);
   waft::SphSource<D> source{.size = tunnel.high - tunnel.low};
   source.position[0] = tunnel.low[0];
@@ -96,10 +110,12 @@ Profile profile(const waft::GridTurbulenceSolution& exact, const Closure& closur
        .high = tunnel.high,
        .spacing = tunnel.spacing,
        .sources = {source},
-       .courant_number = std::max(tunnel.columns / 100, 1.0)},
+       .courant_number = step_share * std::max(tunnel.columns / 100, 1.0)},
       closure);
   model.advance_to(tunnel.flushed());
-  return tunnel.compared(model.concentration(tunnel.monitors()).values());
+  Profile found = tunnel.compared(model.concentration(tunnel.monitors()).values());
+  found.streamwise_error = tunnel.streamwise_error(model);
+  return found;
 }
 
 struct Computed {

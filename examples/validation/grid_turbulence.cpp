@@ -1,5 +1,5 @@
-// The five profiles of Amicarelli (2025, Figure 3). The first is forty times narrower than the
-// last, so each has a run of its own, with particles to suit it.
+// The five profiles of Amicarelli (2025, Figures 2 to 4). The first is forty times narrower than
+// the last, so each has a run of its own, with particles to suit it.
 
 #include <algorithm>
 #include <cstdio>
@@ -16,27 +16,38 @@ namespace {
 
 using grid_case::stations;
 
+struct Variant {
+  const char* name;
+  int dimensions = 2;
+  double resolution = 6;
+  double step_share = 1;
+};
+
+constexpr Variant flat{"2-D"};
+constexpr Variant solid{"3-D", 3, 4};
+
 std::vector<grid_case::Profile> simulate(const waft::GridTurbulenceSolution& exact,
-                                         const std::string& closure, int dimensions) {
+                                         const std::string& closure, const Variant& variant) {
   const auto [found, seconds] = validation::timed([&] {
     std::vector<grid_case::Profile> profiles(stations.size());
     std::ranges::transform(stations, profiles.begin(), [&](double age) {
-      return dimensions == 2
-                 ? grid_case::profile<2>(exact, validation::NamedClosure{closure}, age, 6)
-                 : grid_case::profile<3>(exact, validation::NamedClosure{closure}, age, 4);
+      using validation::NamedClosure;
+      const auto profile = variant.dimensions == 2 ? grid_case::profile<2, NamedClosure>
+                                                   : grid_case::profile<3, NamedClosure>;
+      return profile(exact, {closure}, age, variant.resolution, variant.step_share);
     });
     return profiles;
   });
-  std::printf("%-9s%d-D", closure.c_str(), dimensions);
+  std::printf("%-9s%-11s", closure.c_str(), variant.name);
   for (const grid_case::Profile& profile : found) {
     std::printf("%8.3f%6.2f", profile.error, profile.spread);
   }
-  std::printf("%8.1f s\n", seconds);
+  std::printf("%9.3f%7.1f s\n", found.back().streamwise_error, seconds);
   return found;
 }
 
-bool is_accurate(const std::vector<grid_case::Profile>& profiles) {
-  return std::ranges::all_of(profiles, [](const auto& profile) { return profile.error < 0.02; });
+double worst(const std::vector<grid_case::Profile>& profiles) {
+  return std::ranges::max(profiles, {}, &grid_case::Profile::error).error;
 }
 
 bool check(validation::Table& table, const validation::Flags& flags) {
@@ -50,12 +61,12 @@ bool check(validation::Table& table, const validation::Flags& flags) {
                                             .dissipation = flags.positive("--dissipation", 0.1)});
 
   table.columns({"x", "z", "c"}, true);
-  std::printf("The largest error, and the spread over the closed form's, at t / TL =\n%12s", "");
+  std::printf("The largest error, and the spread over the closed form's, at t / TL =\n%20s", "");
   for (const double age : stations) {
     std::printf("%14.3g", age);
   }
-  std::puts("");
-  const auto profiles = simulate(exact, closure, dimensions);
+  std::puts("  along x");
+  const auto profiles = simulate(exact, closure, dimensions == 2 ? flat : solid);
   for (const grid_case::Profile& profile : profiles) {
     for (int n = 0; n < profile.values.size(); ++n) {
       table.row({profile.distance, profile.heights[n], profile.values[n]});
@@ -65,13 +76,16 @@ bool check(validation::Table& table, const validation::Flags& flags) {
     return true;
   }
 
-  validation::result("TGS is within %.3f of the maximum",
-                     std::ranges::max(profiles, {}, &grid_case::Profile::error).error);
-  const auto constant = simulate(exact, "constant", 2);
-  const auto sthit = simulate(exact, "sthit", 2);
-  return is_accurate(profiles) && is_accurate(simulate(exact, "tls", 2)) &&
-         is_accurate(simulate(exact, "tgs", 3)) && constant.front().spread > 1 &&
-         constant.back().spread < 1 &&
+  const auto constant = simulate(exact, "constant", flat);
+  const auto sthit = simulate(exact, "sthit", flat);
+  const auto tls = simulate(exact, "tls", flat);
+  const auto in_three = simulate(exact, "tgs", solid);
+  const auto halved = simulate(exact, "tgs", {.name = "half step", .step_share = 0.5});
+  const auto coarse = simulate(exact, "tgs", {.name = "twice dx", .resolution = 3});
+  validation::result("TGS is within %.3f of the maximum", worst(profiles));
+  return std::max({worst(profiles), worst(tls), worst(in_three), worst(halved)}) < 0.02 &&
+         profiles.back().streamwise_error < 0.02 && worst(coarse) > worst(profiles) &&
+         constant.front().spread > 1 && constant.back().spread < 1 &&
          std::ranges::all_of(sthit, [](const auto& profile) { return profile.spread < 1; });
 }
 

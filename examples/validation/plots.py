@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -74,7 +75,61 @@ def pic_cloud(rows: Rows) -> Figure:
     return figure
 
 
+def shear_flow(rows: Rows) -> Figure:
+    tgs = 8
+    names = {0: "Thomson, isotropic", 1: "Thomson, full stress", 2: "Sc = 0.72", 4: "TLS",
+             tgs: "TGS"}
+    towers = np.unique(rows["x"])
+    figure = Figure(figsize=(11, 3.5), layout="constrained")
+    peaks, profiles, ages, numbers = figure.subplots(1, 4)
+    for model, name in names.items():
+        own = rows[rows["model"] == model]
+        peaks.semilogy(towers, [own["c_over_q"][own["x"] == x].max() for x in towers], label=name)
+        first = own[own["x"] == towers[0]]
+        profiles.plot(first["c_over_q"] / first["c_over_q"].max(), first["z"])
+    for x in towers:
+        tower = rows[(rows["model"] == tgs) & (rows["x"] == x)]
+        ages.semilogx(tower["t_over_tl"], tower["z"], "k-", linewidth=1)
+        numbers.plot(tower["schmidt"], tower["z"], "k-", linewidth=1)
+    peaks.set(title="Figure 6: the maxima", xlabel="x (m)", ylabel="C / Q (s/m³)")
+    peaks.legend(fontsize="small")
+    profiles.set(title="Figure 7: the first tower", xlabel="C over its maximum", ylabel="z (m)")
+    ages.set(title="Figure 12: each tower, TGS", xlabel="flight time / TL")
+    numbers.set(title="The same", xlabel="Schmidt number")
+    return figure
+
+
+def cube(rows: Rows) -> Figure:
+    tracer = LogNorm(0.01, 10, clip=True)
+    slices = [
+        ("14: C, Sc = 0.72", 0, 2, "c", tracer),
+        ("14: C, TGS", 1, 2, "c", tracer),
+        ("17: pressure coefficient", 2, 2, "cp", Normalize(-1, 1.5)),
+        ("15: C, Sc = 0.72", 0, 1, "c", tracer),
+        ("15: C, TGS", 1, 1, "c", tracer),
+        ("18: TKE at the trailing edge", 2, 0, "tke", Normalize()),
+        ("16: TL", 2, 1, "tl", LogNorm()),
+        ("16: flight time / TL", 2, 1, "t_over_tl", LogNorm(0.05, 50)),
+        ("16: Schmidt number", 2, 1, "schmidt", LogNorm(0.2, 20)),
+    ]
+    figure = Figure(figsize=(12, 6.5), layout="constrained")
+    panels = figure.subplots(3, 3, gridspec_kw={"height_ratios": [2, 1, 1]}).flat
+    for panel, (title, run, normal, name, scale) in zip(panels, slices):
+        plane = rows[(rows["run"] == run) & (rows["normal"] == normal)]
+        axes = [axis for axis in "xyz" if axis != "xyz"[normal]]
+        (across, column), (up, row) = (np.unique(plane[a], return_inverse=True) for a in axes)
+        values = np.full((len(up), len(across)), np.nan)
+        values[row, column] = np.maximum(plane[name], 1e-9) if name == "c" else plane[name]
+        if name in ("t_over_tl", "schmidt"):
+            values[row, column] = np.where(plane["c"] > 1e-4, plane[name], np.nan)
+        figure.colorbar(panel.pcolormesh(across, up, values, norm=scale, shading="nearest"))
+        panel.set(title=f"Figure {title}", xlabel=axes[0], ylabel=axes[1])
+    return figure
+
+
 OF_PROGRAM: dict[str, Callable[[Rows], Figure]] = {
     draw.__name__: draw
-    for draw in (puff_figures, prairie_grass_profile, linear_diffusivity, pic_cloud)
+    for draw in (
+        puff_figures, prairie_grass_profile, linear_diffusivity, pic_cloud, shear_flow, cube
+    )
 }

@@ -10,6 +10,7 @@
 #include <waft/sph/sph.hpp>
 #include <waft/waft.hpp>
 
+#include "mixing.hpp"
 #include "named_closure.hpp"
 #include "report.hpp"
 
@@ -55,13 +56,21 @@ Eigen::Matrix3Xd receptors() {
   return points;
 }
 
-Eigen::ArrayXd by_sph(const std::string& closure, bool sub_particle, double wanted_spacing) {
+/// At each receptor.
+struct Towers {
+  Eigen::ArrayXd concentrations;
+  Eigen::ArrayXd ages = Eigen::ArrayXd::Zero(concentrations.size());  ///< in Lagrangian times
+  Eigen::ArrayXd schmidt_numbers = ages;
+};
+
+Towers by_sph(const std::string& closure, bool sub_particle, double wanted_spacing) {
   // A row of particles passes through the source.
   const double spacing = source_height / (std::round(source_height / wanted_spacing - 0.5) + 0.5);
   const auto whole = [&](double length) { return spacing * std::round(length / spacing); };
   const double half_width = whole(0.7) + spacing / 2;
+  const AirColumn air = layer({1, 1, 1}, 0);
   SphTransport<3, AirColumn, validation::NamedClosure> model(
-      layer({1, 1, 1}, 0),
+      air,
       {.low = {-whole(0.1), -half_width, 0},
        .high = {whole(6.7 * depth), half_width, whole(0.9)},
        .spacing = spacing,
@@ -71,11 +80,24 @@ Eigen::ArrayXd by_sph(const std::string& closure, bool sub_particle, double want
       {closure});
   model.monitor(receptors());
   model.advance_to_steady_state();
-  return model.ensemble_mean().values();
+
+  Towers found{model.ensemble_mean().values()};
+  const SphParticles<3> particles = model.particles();
+  const Eigen::Matrix3Xd points = receptors();
+  for (int n = 0; n < points.cols(); ++n) {
+    Eigen::Index nearest = 0;
+    (particles.positions.colwise() - points.col(n)).colwise().squaredNorm().minCoeff(&nearest);
+    const double age = particles.flight_times[nearest];
+    const auto [time, schmidt_number] =
+        validation::mixing_at(air, {closure}, particles.positions.col(nearest), age, 1.5e-5);
+    found.ages[n] = age / time;
+    found.schmidt_numbers[n] = schmidt_number;
+  }
+  return found;
 }
 
 /// It has the closures' own C̃0 at the source.
-Eigen::ArrayXd by_langevin(const AirColumn& air) {
+Towers by_langevin(const AirColumn& air) {
   const auto at_source = air.at(Vec3<double>{.z = source_height}, 0.0);
   const auto [uu, vv, ww] = at_source.sigma * at_source.sigma;
   const double c0 =
@@ -86,22 +108,24 @@ Eigen::ArrayXd by_langevin(const AirColumn& air) {
   const ContinuousSource source{.position = {0, 0, source_height},
                                 .particles = 400'000,
                                 .shape = Shape::line({{0, -half, 0}, {0, half, 0}})};
-  return model.steady_concentration(source, receptors()).values();
+  return {model.steady_concentration(source, receptors()).values()};
 }
 
 bool check(validation::Table& table, const validation::Flags& flags) {
   const double spacing = flags.positive("--spacing", 0.04);
-  table.columns({"model", "x", "z", "c_over_q"}, true);
+  table.columns({"model", "x", "z", "c_over_q", "t_over_tl", "schmidt"}, true);
   std::printf("The largest C / Q on each tower, in s/m3, at x / depth =\n%-28s", "");
   for (const double distance : distances) {
     std::printf("%8.2f", distance);
   }
   std::puts("");
   double number = 0;
-  const auto report = [&](const std::string& name, const Eigen::ArrayXd& values) {
+  const auto report = [&](const std::string& name, const Towers& found) {
+    const Eigen::ArrayXd& values = found.concentrations;
     const Eigen::Matrix3Xd points = receptors();
     for (int n = 0; n < values.size(); ++n) {
-      table.row({number, points(0, n), points(2, n), values[n]});
+      table.row(
+          {number, points(0, n), points(2, n), values[n], found.ages[n], found.schmidt_numbers[n]});
     }
     Eigen::ArrayXd peaks = values.reshaped(levels, towers).colwise().maxCoeff().transpose();
     std::printf("%2.0f %-25s", number++, name.c_str());
