@@ -69,15 +69,17 @@ bool check(validation::Table& table) {
       const auto found =
           check_well_mixed(drift, {.duration = column.duration, .particles = 600'000});
       // In a series, the velocities are meant to change.
-      const double steady = detail::has_record(column.air.domain()) ? 0 : 100;
+      const bool steady = !detail::has_record(column.air.domain());
       const Eigen::Array3d worst(100 * found.concentration.abs().maxCoeff(),
-                                 steady * found.mean_velocity.abs().maxCoeff(),
-                                 steady * found.sigma.abs().maxCoeff());
-      std::printf("%-32s%-10s%14.1f%14.1f%14.1f\n", column.name, kind == 0 ? "Thomson" : "skewed",
-                  worst[0], worst[1], worst[2]);
+                                 100 * found.mean_velocity.abs().maxCoeff(),
+                                 100 * found.sigma.abs().maxCoeff());
+      std::printf("%-32s%-10s%14.1f", column.name, kind == 0 ? "Thomson" : "skewed", worst[0]);
+      if (steady) std::printf("%14.1f%14.1f", worst[1], worst[2]);
+      std::puts("");
       table.row({number, 1.0 * kind, worst[0], worst[1], worst[2]});
-      largest[0] = std::max(largest[0], worst.maxCoeff());
-      passed = passed && worst.maxCoeff() < 100 * tolerance;
+      const double judged = steady ? worst.maxCoeff() : worst[0];
+      largest[0] = std::max(largest[0], judged);
+      passed = passed && judged < 100 * tolerance;
     };
     judge(ThomsonDrift(column.air), 0);
     judge(SkewedDrift(column.air), 1);
