@@ -65,6 +65,18 @@ struct Brownian {
   }
 };
 
+/// The default integrator, with a crosswind of 1 m/s added to each step.
+struct Crosswind : Splitting<ThomsonDrift<NeutralSL>> {
+  using Splitting::Splitting;
+
+  template <Number T>
+  T step(Particle<T, 4>& particle, const T& time_left, const Normals<T>& normals) const {
+    const T duration = Splitting::step(particle, time_left, normals);
+    particle.position.y += duration;
+    return duration;
+  }
+};
+
 struct FailsDownwind {
   [[nodiscard]] static LangevinTerms<double> terms(const Vec3<double>& position,
                                                    const Vec3<double>& /*state*/, double /*time*/) {
@@ -101,6 +113,14 @@ TEST_CASE("a scalar-only drift follows the same paths as the vector one") {
   };
   check(advanced(Splitting(scalar), 2), advanced(Splitting(drift), 2));
   check(advanced(Euler(scalar), 0.2), advanced(Euler(drift), 0.2));
+}
+
+TEST_CASE("a model derived from the splitting takes its own steps, which match the staged ones") {
+  Host staged = advanced(Splitting(drift), 20);
+  const Host whole = advanced(Crosswind(drift), 20);
+  staged.positions.row(1).array() += 20;
+  CHECK((whole.positions - staged.positions).cwiseAbs().maxCoeff() < 1e-9);
+  CHECK(whole.step_counts == staged.step_counts);
 }
 
 TEST_CASE("a particle's path follows its identity, whatever its place or the arrays' layout") {

@@ -17,6 +17,7 @@
 #include <waft/transport/detail/lanes.hpp>
 #include <waft/transport/detail/model_traits.hpp>
 #include <waft/transport/detail/settling.hpp>
+#include <waft/transport/detail/stepper.hpp>
 #include <waft/transport/detail/trail.hpp>
 
 namespace waft::detail {
@@ -38,6 +39,7 @@ class Flight {
   Flight(const Model& model, const ParticleArrays<Real>& arrays, std::uint64_t seed,
          std::uint32_t step_limit = most_steps)
       : lanes_(arrays),
+        stepper_(model),
         model_(model),
         layer_(layer_of(model)),
         domain_(domain_of(model)),
@@ -129,13 +131,19 @@ class Flight {
   }
 
   [[gnu::flatten, gnu::noinline]] void step_batches(double longest_step, bool leave_trail) {
+    stepper_.prepare([&](const auto& stage) {
+      for (int first = 0; first < lanes_.occupied(); first += width<T>) {
+        stage(first / width<T>, inside_layer(lanes_.particle(first)),
+              math::min(lanes_.time_left(first), longest_step), lanes_.normals(first));
+      }
+    });
     for (int first = 0; first < lanes_.occupied(); first += width<T>) {
       auto particle = inside_layer(lanes_.particle(first));
       const T time_left = lanes_.time_left(first);
       const auto busy = time_left > T(0.0);
 
-      const T duration =
-          model_.step(particle, math::min(time_left, longest_step), lanes_.normals(first));
+      const T duration = stepper_.step(first / width<T>, particle,
+                                       math::min(time_left, longest_step), lanes_.normals(first));
       check(first, busy, particle, duration, time_left);
       const Vec3<T> from = inside_layer(lanes_.particle(first)).position;
       auto [end, signs] = walls_.template bounce<HasDomain<Model>>(from, particle.position);
@@ -226,6 +234,7 @@ class Flight {
 
   Lanes<T, Model::state_size, Real> lanes_;
   Trail<ScalarOf<T>> trail_;
+  Stepper<Model, T> stepper_;
   std::optional<Cargo<Real>> cargo_;
   const Model& model_;
   Layer layer_;

@@ -49,6 +49,11 @@ concept Mirrors =
 template <class Local, class T>
 concept Rebounds = requires(const Local& local, const T& state) { local.rebound(state); };
 
+template <class Drift, class T>
+concept LimitsFlights = requires(const Drift& drift, const Vec3<T>& vector, const T& time) {
+  local_drift(drift, vector, time).longest_flight(vector, time);
+};
+
 template <class Local, Number T>
 Vec3<T> mirrored(const Local& local, const Vec3<T>& state, const Vec3<T>& signs) {
   if constexpr (Mirrors<Local, T>) {
