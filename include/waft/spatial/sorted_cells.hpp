@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include <Eigen/Core>
@@ -12,7 +13,7 @@
 #include <waft/core/detail/points.hpp>
 #include <waft/spatial/detail/cells.hpp>
 #include <waft/spatial/detail/index_builder.hpp>
-#include <waft/spatial/detail/sort_by_key.hpp>
+#include <waft/spatial/detail/sort_by_cell.hpp>
 
 namespace waft {
 namespace detail {
@@ -24,13 +25,10 @@ class SortedCellSearch {
 
   template <class Real>
   SortedCellSearch(const Points<Real, D>& points, const Point<double, D>& reach, int threads)
-      : cells_(points, reach, slices, threads), table_(cells_, points.cols()) {
-    Slots keys = large_array<Slot>(points.cols());
-    parallel_for_each({points.cols(), 4096}, threads, [&](Index i, Index /*block*/) {
-      keys[i] = static_cast<Slot>(table_.slot_of(cells_.cell_of(points.col(i))));
-    });
-    sorted_ = sort_by_key(keys, table_.size(), threads);
-  }
+      : cells_(points, reach, slices, threads),
+        table_(cells_, points.cols()),
+        sorted_(sort_by_cell<Real, D>(cells_, table_, points, points.cols(), std::identity(),
+                                      threads)) {}
 
   [[nodiscard]] std::span<const std::uint32_t> order() const { return view_of(sorted_.order); }
 

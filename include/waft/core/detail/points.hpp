@@ -2,6 +2,8 @@
 
 // Borrowed arrays of points, and the fields at them.
 
+#include <algorithm>
+#include <array>
 #include <concepts>
 #include <string_view>
 #include <utility>
@@ -9,6 +11,7 @@
 #include <Eigen/Core>
 
 #include <waft/core/detail/parallel.hpp>
+#include <waft/core/detail/simd.hpp>
 #include <waft/core/field.hpp>
 #include <waft/core/grid.hpp>
 
@@ -28,6 +31,33 @@ using Masses = Eigen::Ref<const Eigen::Matrix<Real, Eigen::Dynamic, 1>>;
 
 template <class Real>
 using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
+
+/// One vector for each axis, whose lanes are the points `number_in(lane)`.
+template <class Real, int D, class NumberIn>
+std::array<Batch<double>, D> in_lanes(const Points<Real, D>& points, const NumberIn& number_in) {
+  std::array<Batch<double>, D> coordinates;
+  unrolled<D>([&](auto axis) {
+    coordinates[axis] = from_lanes<Batch<double>>(
+        [&](int lane) { return points.coeffRef(axis.value, number_in(lane)); });
+  });
+  return coordinates;
+}
+
+/// Calls `visit(first, number_in, is_real)` for each vector of a range. The lanes beyond its end
+/// repeat its last number, and are not real.
+template <class Visit>
+void for_each_batch(Range range, const Visit& visit) {
+  using T = Batch<double>;
+  Index first = range.begin;
+  for (; first + width<T> <= range.end; first += width<T>) {
+    visit(first, [&](int lane) { return first + lane; }, T(0.0) == T(0.0));
+  }
+  if (first < range.end) {
+    visit(
+        first, [&](int lane) { return std::min(first + lane, range.end - 1); },
+        lane_numbers<T>() < T(static_cast<double>(range.end - first)));
+  }
+}
 
 /// What a `Ref` can be made from. Eigen 3.4.0 takes some slices for plain arrays and then fails to
 /// compile, so anything without storage becomes an expression that a `Ref` is sure to copy.

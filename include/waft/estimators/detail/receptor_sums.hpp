@@ -13,9 +13,25 @@
 #include <waft/core/detail/parallel.hpp>
 #include <waft/estimators/detail/cloud.hpp>
 #include <waft/spatial/detail/cells.hpp>
-#include <waft/spatial/detail/sort_by_key.hpp>
+#include <waft/spatial/detail/sort_by_cell.hpp>
 
 namespace waft::detail {
+
+/// Lists the points in `box`, and counts them. It may write a vector of numbers beyond the list.
+template <int D>
+[[gnu::flatten]] Index list_within(const Bounds<D> box, const Points<double, D>& points,
+                                   Slot* list) {
+  using T = Batch<double>;
+  Index count = 0;
+  for_each_batch({0, points.cols()}, [&](Index first, const auto& number_in, auto inside) {
+    const std::array<T, D> x = in_lanes<double, D>(points, number_in);
+    unrolled<D>([&](auto n) {
+      inside = inside && x[n] >= T(box.low[n.value]) && x[n] <= T(box.high[n.value]);
+    });
+    count += store_numbers_where<T>(list + count, static_cast<Slot>(first), inside);
+  });
+  return count;
+}
 
 /// The receptors that have an image in `reached`, sorted by cell.
 template <int D>
@@ -28,24 +44,16 @@ Slots receptors_within(const Bounds<D>& reached, const std::vector<Reflection>& 
     }
   }
   const Bounds<D> wanted = images.common(receptors.bounds());
-  const auto point = [&](Index n) { return Point<double, D>(&receptors.coeffRef(0, n)); };
-  const Buffer<Slot> found(receptors.cols());
-  Index count = 0;
-  for (Index n = 0; n < receptors.cols(); ++n) {
-    found[count] = static_cast<Slot>(n);
-    count += wanted.contains(point(n)) ? 1 : 0;
-  }
+  const Buffer<Slot> found(receptors.cols() + width<Batch<float>>);
+  const Index count = list_within<D>(wanted, receptors, found.data());
   if (count == 0) {
     return {};
   }
 
   const Cells<D> cells(wanted, reach, 2);
   const CellTable<D> table(cells, count);
-  Slots keys = large_array<Slot>(count);
-  parallel_for_each({count, 4096}, threads, [&](Index n, Index /*block*/) {
-    keys[n] = static_cast<Slot>(table.slot_of(cells.cell_of(point(found[n]))));
-  });
-  Slots order = sort_by_key(keys, table.size(), threads).order;
+  const auto number_of = [&](Index n) { return found[n]; };
+  Slots order = sort_by_cell<double, D>(cells, table, receptors, count, number_of, threads).order;
   parallel_for_each({count, 4096}, threads,
                     [&](Index n, Index /*block*/) { order[n] = found[order[n]]; });
   return order;

@@ -82,8 +82,8 @@ class Stamps {
 
   /// Copies the particles that reach the grid, measured from its origin.
   template <class Real, int D>
-  void take(const Cloud<Real, D>& cloud, Range range, const Reflection reflection,
-            const Window<D>& window) {
+  [[gnu::flatten]] void take(const Cloud<Real, D>& cloud, Range range, const Reflection reflection,
+                             const Window<D>& window) {
     const Point<double, D> origin = window.grid().origin();
     const Bounds<D> near = window.catchment();
     std::array<double*, D> coordinates{};
@@ -92,24 +92,27 @@ class Stamps {
         coordinates[axis] = row(role);
       }
     }
-    const Real* position = cloud.positions().col(range.begin).data();
-    const Index stride = cloud.positions().colStride();
     const Real* all_masses = cloud.masses().data();
     double* masses = row(mass_row);
 
     Index count = 0;
-    for (Index i = range.begin; i < range.end; ++i, position += stride) {
-      double beyond = -1;
+    for_each_batch(range, [&](Index /*first*/, const auto& number_in, auto wanted) {
+      std::array<T, D> x = in_lanes<Real, D>(cloud.positions(), number_in);
+      x[D - 1] = reflection(x[D - 1]);
       unrolled<D>([&](auto n) {
-        constexpr int axis = n;
-        const double own = position[axis];
-        const double x = (axis == D - 1 ? reflection(own) : own) - origin[axis];
-        coordinates[axis][count] = x;
-        beyond = std::max(beyond, std::max(near.low[axis] - x, x - near.high[axis]));
+        x[n] -= T(origin[n.value]);
+        wanted = wanted && x[n] > T(near.low[n.value]) && x[n] < T(near.high[n.value]);
       });
-      masses[count] = all_masses[i];
-      count += beyond < 0 ? 1 : 0;
-    }
+      const T mass = from_lanes<T>([&](int lane) { return all_masses[number_in(lane)]; });
+      if (xsimd::all(wanted)) {
+        unrolled<D>([&](auto n) { store_lanes(coordinates[n] + count, x[n]); });
+        store_lanes(masses + count, mass);
+        count += width<T>;
+      } else {
+        unrolled<D>([&](auto n) { store_where(coordinates[n] + count, x[n], wanted); });
+        count += store_where(masses + count, mass, wanted);
+      }
+    });
     for (double* coordinate : coordinates) {
       store_lanes(coordinate + count, T(0.0));
     }

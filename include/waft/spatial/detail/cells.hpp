@@ -10,6 +10,7 @@
 
 #include <waft/core/detail/bounds.hpp>
 #include <waft/core/detail/points.hpp>
+#include <waft/core/math.hpp>
 #include <waft/spatial/detail/index_builder.hpp>
 
 namespace waft::detail {
@@ -80,6 +81,12 @@ class Cells {
     return cell;
   }
 
+  /// The same for a vector of points, as whole doubles.
+  [[nodiscard]] std::array<Batch<double>, D> cells_of(std::array<Batch<double>, D> points) const {
+    unrolled<D>([&](auto axis) { points[axis] = math::floor(in_cells(axis, points[axis])); });
+    return points;
+  }
+
   /// Calls `visit(box)` with the occupied cells within reach of `centre`, if there are any.
   template <class Visit>
   void near(const Point<double, D>& centre, const Visit& visit) const {
@@ -114,10 +121,11 @@ class Cells {
   [[nodiscard]] int slices() const { return slices_; }
 
  private:
-  [[nodiscard]] double in_cells(int axis, double coordinate) const {
+  template <Number T>
+  [[nodiscard]] T in_cells(int axis, const T& coordinate) const {
     // Cells too far out to number merge into the outermost, which only adds candidates.
     constexpr double farthest = 0x1p61;
-    return std::min(std::max(coordinate * per_metre_[axis], -farthest), farthest);
+    return math::clamp(coordinate * T(per_metre_[axis]), -farthest, farthest);
   }
 
   [[nodiscard]] Index cell_along(int axis, double coordinate) const {
@@ -167,6 +175,21 @@ class CellTable {
       slot = slot * extent_[axis] + ((cell[axis] - low_[axis]) & mask_[axis]);
     }
     return slot;
+  }
+
+  /// Whether no cells share a slot, and an `int` can number them.
+  [[nodiscard]] bool is_plain() const { return (mask_ == -1).all() && size() < Index{1} << 31; }
+
+  /// For a plain table. Its cells are near each other, so their differences are exact.
+  [[nodiscard]] Batch<double> slots_of(const std::array<Batch<double>, D>& cells) const {
+    using T = Batch<double>;
+    T slots(0.0);
+    unrolled<D>([&](auto n) {
+      constexpr int axis = D - 1 - n;
+      slots = slots * T(static_cast<double>(extent_[axis])) +
+              (cells[axis] - T(static_cast<double>(low_[axis])));
+    });
+    return slots;
   }
 
   /// Trims a box so that no two of its cells share a slot. Its slots stay the same. Only a search
