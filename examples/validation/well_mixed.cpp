@@ -74,7 +74,9 @@ bool check(validation::Table& table) {
                                  100 * found.mean_velocity.abs().maxCoeff(),
                                  100 * found.sigma.abs().maxCoeff());
       std::printf("%-32s%-10s%14.1f", column.name, kind == 0 ? "Thomson" : "skewed", worst[0]);
-      if (steady) std::printf("%14.1f%14.1f", worst[1], worst[2]);
+      if (steady) {
+        std::printf("%14.1f%14.1f", worst[1], worst[2]);
+      }
       std::puts("");
       table.row({number, 1.0 * kind, worst[0], worst[1], worst[2]});
       const double judged = steady ? worst.maxCoeff() : worst[0];
